@@ -1,0 +1,69 @@
+"""What procap raises when it refuses a spec, a data file or a fit."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+Key: TypeAlias = tuple[str | int, ...]
+"""A path into a spec, such as ("limits", "lower")."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One cause of a refusal. With no `place`, the runner finds the line of the spec's `key`."""
+
+    message: str
+    place: str | None = None
+    key: Key = ()
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+class InputError(ValueError):
+    """Input that cannot be used. `key` names the spec key at fault, where there is one."""
+
+    def __init__(self, *problems: str | Problem, key: Key = ()) -> None:
+        self.problems = [
+            Problem(problem, key=key) if isinstance(problem, str) else problem
+            for problem in problems
+        ]
+        super().__init__(*self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def quote(text: object, longest: int = 60) -> str:
+    """Users' text for a message: on one line, with control characters made visible."""
+    shown = str(text)
+    if len(shown) > longest:
+        shown = shown[: longest - 1] + "…"
+    return f'"{printable(shown)}"'
+
+
+def printable(text: str) -> str:
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def nearest(name: str, valid: Iterable[str]) -> str | None:
+    by_folded = {candidate.casefold(): candidate for candidate in valid}
+    matches = difflib.get_close_matches(name.casefold(), by_folded, n=1)
+    return by_folded[matches[0]] if matches else None
+
+
+def suggest(name: str, valid: Iterable[str], what: str = "choices") -> str:
+    """A sentence that offers the nearest valid name, or else lists them."""
+    names = list(valid)
+    if match := nearest(name, names):
+        return f"Did you mean {quote(match)}?"
+    return f"The {what} are {some_of([quote(name) for name in names], most=20) or 'none'}."
+
+
+def some_of(items: Iterable[object], most: int = 6) -> str:
+    """A list in words, cut short if it is long: "1, 2, 3 and 40 more"."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words[most - 1 :] = [f"{len(words) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

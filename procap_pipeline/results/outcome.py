@@ -1,0 +1,51 @@
+"""What an analysis says about one characteristic."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias, get_args
+
+Verdict: TypeAlias = Literal["error", "fail", "review", "pass", "none"]
+Severity: TypeAlias = Literal["critical", "warning", "info"]
+
+WORST_FIRST: tuple[Verdict, ...] = get_args(Verdict)
+MOST_SERIOUS_FIRST: tuple[Severity, ...] = get_args(Severity)
+
+
+def worst(verdicts: Iterable[Verdict]) -> Verdict:
+    return min(verdicts, key=WORST_FIRST.index, default="none")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that limits the conclusion. A critical one holds a `pass` back to `review`."""
+
+    code: str
+    severity: Severity
+    message: str
+    action: str | None = None
+    """What to do next."""
+
+
+@dataclass(frozen=True)
+class Headline:
+    """The one figure that stands for a result in a summary."""
+
+    label: str
+    text: str
+    margin: float | None = None
+    """How far it clears its requirement. Summaries list the smallest first."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`values` and `plot_data` may hold numbers, text, arrays, dataclasses, lists and dicts."""
+
+    values: Mapping[str, object]
+    verdict: Verdict = "none"
+    summary: str = ""
+    """A sentence or two that give the reason for the verdict."""
+    headline: Headline | None = None
+    findings: Sequence[Finding] = ()
+    methods: str = ""
+    plot_data: Mapping[str, object] = field(default_factory=dict)
+    """What the charts need beyond `values`: a report is drawn from the result alone."""

@@ -1,0 +1,141 @@
+"""The stored result of a study. A change that old files cannot meet needs a new FORMAT_VERSION."""
+
+import json
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from procap_pipeline.errors import InputError, Problem, suggest
+from procap_pipeline.results.outcome import WORST_FIRST, Finding, Headline, Verdict
+from procap_pipeline.stats.base import Estimate
+
+FORMAT_VERSION = 1
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class Source(_Record):
+    """A file or frame that was read, and how."""
+
+    name: str
+    sha256: str
+    rows: int
+    read_as: dict[str, str] = {}
+    """What was given or detected, such as the encoding and the separator."""
+
+
+class ExcludedRows(_Record):
+    reason: str
+    rows: list[int]
+
+
+class RowsUsed(_Record):
+    """Which of the sources' rows one result rests on."""
+
+    sources: list[str]
+    selected: int
+    """Rows of this characteristic and group, after `where` and before exclusions."""
+    where: dict[str, list[str]] = {}
+    filtered_out: int = 0
+    excluded: list[ExcludedRows] = []
+
+
+class Provenance(_Record):
+    procap_version: str
+    created: str
+    spec: str
+    spec_sha256: str
+    git_commit: str | None = None
+    git_modified: bool | None = None
+    """Whether the spec differs from that commit, or is not in it."""
+    data: list[Source] = []
+
+
+class Appearance(_Record):
+    detail: Literal["summary", "full"] = "summary"
+    paper: Literal["a4", "letter"] = "a4"
+    organisation: str | None = None
+    logo: str | None = None
+    """A data URI, so that the report needs no other file."""
+    prepared_by: str | None = None
+    approved_by: str | None = None
+
+
+class Result(_Record):
+    """One characteristic in one group."""
+
+    name: str
+    group: dict[str, str] = {}
+    verdict: Verdict
+    error: str | None = None
+    summary: str = ""
+    headline: Headline | None = None
+    about: dict[str, str] = {}
+    values: dict[str, Any] = {}
+    findings: list[Finding] = []
+    methods: str = ""
+    rows: RowsUsed | None = None
+    plot_data: dict[str, Any] = {}
+
+    @property
+    def label(self) -> str:
+        group = ", ".join(f"{column} {value}" for column, value in self.group.items())
+        return f"{self.name} ({group})" if group else self.name
+
+    def figure(self, key: str) -> Estimate:
+        """One of `values` with its interval, for example `result.figure("ppk").lower`."""
+        if self.error:
+            raise InputError(self.error)
+        if key not in self.values:
+            raise KeyError(f"{key} is not among the values. {suggest(key, self.values, 'keys')}")
+        value = self.values[key]
+        if isinstance(value, dict) and "estimate" in value:
+            return Estimate(*(value.get(end) for end in ("estimate", "lower", "upper", "bound")))  # type: ignore[arg-type]
+        if isinstance(value, int | float):
+            return Estimate(value)
+        raise KeyError(f"{key} is {'not defined' if value is None else 'no figure'} in this result.")
+
+
+class StudyResult(_Record):
+    """Every result of one spec."""
+
+    format_version: int = FORMAT_VERSION
+    analysis: str
+    title: str
+    verdict: Verdict
+    provenance: Provenance
+    report: Appearance = Appearance()
+    results: list[Result]
+
+    def worst_first(self) -> list[Result]:
+        def rank(result: Result) -> tuple[int, float]:
+            margin = result.headline.margin if result.headline else None
+            return WORST_FIRST.index(result.verdict), margin or 0.0
+
+        return sorted(self.results, key=rank)
+
+    def json_text(self) -> str:
+        # Indenting a study of thousands of results would treble its size.
+        return self.model_dump_json(indent=1 if len(self.results) <= 100 else None) + "\n"
+
+    @classmethod
+    def parse(cls, text: str | bytes, name: str) -> Self:
+        def refusal(cause: str) -> InputError:
+            return InputError(Problem(f"This is not a result that procap can read: {cause}.", name))
+
+        try:
+            stored = json.loads(text)
+        except ValueError as error:
+            raise refusal(f"it is not JSON ({error})") from None
+        version = stored.get("format_version") if isinstance(stored, dict) else None
+        if not isinstance(version, int):
+            raise refusal("it has no format_version")
+        if version > FORMAT_VERSION:
+            raise refusal(f"its format_version {version} needs a newer procap")
+        try:
+            return cls.model_validate(stored)
+        except ValidationError as error:
+            first = error.errors()[0]
+            raise refusal(f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None

@@ -1,0 +1,1 @@
+"""YAML to validated models, with errors that name the line."""

@@ -1,0 +1,146 @@
+"""The keys that every study has. An analysis subclasses `Spec` and `Columns` to add its own."""
+
+from itertools import pairwise
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, PositiveInt, field_validator, model_validator
+
+from procap_pipeline.errors import InputError
+from procap_pipeline.formatting import as_given
+from procap_pipeline.spec.data import Data
+from procap_pipeline.spec.fields import Filter, ListOf, Name, SpecModel, Text
+
+
+class Columns(SpecModel):
+    """The column of the data that plays each role."""
+
+    main_role: ClassVar[str] = "value"
+    """The role whose column names a result, and which a characteristic's name fills by default."""
+
+    date: Name | None = None
+    """When each row was measured."""
+    supplier: Name | None = None
+    """Gives one result for each supplier."""
+
+    def by_role(self) -> dict[str, list[str]]:
+        return {role: [name] if isinstance(name, str) else name for role, name in self if name}
+
+
+class Limits(SpecModel):
+    """Specification limits. Either may be absent."""
+
+    lower: float | None = None
+    """The lower specification limit (LSL)."""
+    upper: float | None = None
+    """The upper specification limit (USL)."""
+    target: float | None = None
+    """The nominal value, for Cpm."""
+    lower_boundary: float | None = None
+    """A value that no reading can be below, such as 0 for flatness. It is not a limit."""
+    upper_boundary: float | None = None
+    """A value that no reading can be above, such as 100 for purity. It is not a limit."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        names = ("lower_boundary", "lower", "target", "upper", "upper_boundary")
+        given = [(name, value) for name in names if (value := getattr(self, name)) is not None]
+
+        def shown(name: str) -> str:
+            return f"limits.{name} ({as_given(getattr(self, name))})"
+
+        for low, low_value in given:
+            for high, high_value in given:
+                if low.startswith("lower") and high.startswith("upper") and low_value >= high_value:
+                    message = f"{shown(low)} is not below {shown(high)}. Are they swapped?"
+                    raise InputError(message, key=(low,))
+        for (low, low_value), (high, high_value) in pairwise(given):
+            if low_value > high_value:
+                message = f"{shown(low)} is above {shown(high)}. Check both against the drawing."
+                raise InputError(message, key=("target" if high == "target" else low,))
+        for side in ("lower", "upper"):
+            limit = getattr(self, side)
+            if limit is not None and limit == getattr(self, f"{side}_boundary"):
+                message = f"{shown(side)} is also the natural boundary. Keep only one of the two."
+                raise InputError(message, key=(side,))
+        return self
+
+
+class Exclusion(SpecModel):
+    """Rows to leave out of the analysis. The report lists them with the reason."""
+
+    rows: ListOf[PositiveInt] = []
+    """Row numbers as a spreadsheet shows them, so the header is usually row 1."""
+    where: Filter = {}
+    """Rows by their content, such as {sample: 7}."""
+    reason: Name
+    """The special cause that justifies it."""
+
+    @model_validator(mode="after")
+    def _names_rows(self) -> Self:
+        if not self.rows and not self.where:
+            raise InputError("An exclusion needs rows or where, such as rows: [41].")
+        return self
+
+
+class ReportOptions(SpecModel):
+    """How the report looks."""
+
+    detail: Literal["summary", "full"] = "summary"
+    """One PDF page for each characteristic, or every table and plot."""
+    paper: Literal["a4", "letter"] = "a4"
+    """The PDF's page size."""
+    organisation: Text | None = None
+    """Printed at the head of each page."""
+    logo: Name | None = None
+    """A PNG, JPEG or SVG file."""
+    templates: Name | None = None
+    """A folder whose templates replace those of the same name."""
+    prepared_by: Text | None = None
+    """The name under the first signature line."""
+    approved_by: Text | None = None
+    """The name under the second signature line."""
+
+    @field_validator("paper", mode="before")
+    @classmethod
+    def _in_any_case(cls, paper: object) -> object:
+        return paper.lower() if isinstance(paper, str) else paper
+
+
+class Spec(SpecModel):
+    """The settings of one characteristic: the study's, with its own laid over them."""
+
+    version: int = 1
+    """The version of the spec format."""
+    analysis: Name
+    """One of those that `procap list` shows."""
+    title: Text | None = None
+    """The report's title."""
+    about: dict[Name, Text] = {}
+    """Fields for the report's header, such as part_number, supplier and unit. Always text."""
+    data: Data = Data()
+    columns: Columns = Columns()
+    exclude: ListOf[Exclusion] = []
+    """Rows to leave out, each with a reason."""
+    confidence: float = 0.95
+    """The confidence level of intervals and bounds, as a fraction."""
+    seed: Annotated[int, Field(ge=0)] = 1
+    """Seeds any simulation."""
+    report: ReportOptions = ReportOptions()
+
+    @field_validator("version")
+    @classmethod
+    def _is_known(cls, version: int) -> int:
+        if version != 1:
+            raise InputError(f"This procap reads specs of version 1, not {version}.")
+        return version
+
+    @field_validator("confidence")
+    @classmethod
+    def _is_a_fraction(cls, level: float) -> float:
+        if not 0.5 <= level <= 0.999999:
+            meant = level / 100 if 50 <= level < 100 else 1 - level if 0 < level < 0.5 else 0.95
+            raise InputError(
+                f"confidence ({as_given(level)}) must be a fraction from 0.5 to 0.999999. "
+                f"Did you mean {as_given(meant)}?"
+            )
+        return level

@@ -1,0 +1,69 @@
+"""The JSON Schema that lets an editor check and complete specs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import TypeAdapter
+from pydantic.json_schema import GenerateJsonSchema, models_json_schema
+
+from procap_pipeline.spec.characteristics import STUDY_KEYS
+from procap_pipeline.spec.fields import Text
+from procap_pipeline.spec.models import Spec
+
+
+class _Terse(GenerateJsonSchema):
+    """Leaves out titles that only repeat a key, and defaults that only repeat a model's."""
+
+    def field_title_should_be_set(self, schema: object) -> bool:
+        return False
+
+    def default_schema(self, schema: Any) -> dict[str, Any]:
+        generated = super().default_schema(schema)
+        if not isinstance(generated.get("default"), str | int | float):
+            generated.pop("default", None)
+        return generated
+
+
+def study_schema(models: Mapping[str, type[Spec]]) -> dict[str, Any]:
+    """One schema for all the analyses in `models`, chosen between by the `analysis` key."""
+    references, schema = models_json_schema(
+        [(model, "validation") for model in models.values()], schema_generator=_Terse
+    )
+    definitions = schema.get("$defs", {})
+    cases = []
+    for name, model in models.items():
+        reference = references[model, "validation"]
+        _allow_characteristics(definitions[reference["$ref"].rpartition("/")[2]], definitions)
+        chosen = {"properties": {"analysis": {"const": name}}, "required": ["analysis"]}
+        cases.append({"if": chosen, "then": reference})
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "procap study",
+        "type": "object",
+        "properties": {"analysis": {"enum": list(models)}},
+        "required": ["analysis"],
+        "allOf": cases,
+        "$defs": definitions,
+    }
+
+
+def _allow_characteristics(study: dict[str, Any], definitions: dict[str, Any]) -> None:
+    """Add the list of characteristics. A key that they may supply is required only without it."""
+    keys = study["properties"]
+    name = TypeAdapter(Text).json_schema()
+    entry = {
+        "type": "object",
+        "properties": {"name": name} | {key: keys[key] for key in keys if key not in STUDY_KEYS},
+        "required": ["name"],
+        "additionalProperties": False,
+    }
+    keys["characteristics"] = {
+        "description": "Several characteristics, each overriding the study's keys.",
+        "type": "array",
+        "items": {"anyOf": [name, entry]},
+    }
+    study["if"] = {"not": {"required": ["characteristics"]}}
+    study["then"] = {"required": study.pop("required", [])}
+    columns = definitions.get(keys["columns"].get("$ref", "").rpartition("/")[2], {})
+    if roles := columns.pop("required", None):
+        study["then"]["properties"] = {"columns": {"required": roles}}

@@ -1,0 +1,58 @@
+"""Control chart constants for any subgroup size, computed and not read from a rounded table."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from procap_pipeline.stats.base import Floats, Ints
+
+# The integrands are smooth and vanish at both ends, so a plain sum converges geometrically.
+_STEP = 0.1
+_GRID = np.arange(-9.0, 9.0, _STEP)
+_WIDEST_RANGE = 16.0
+
+
+@cache
+def d2(size: int) -> float:
+    """Mean range of `size` standard normal readings (Tippett, 1925)."""
+    inside = 1 - special.ndtr(_GRID) ** size - special.ndtr(-_GRID) ** size
+    return float(inside.sum() * _STEP)
+
+
+@cache
+def d3(size: int) -> float:
+    """Standard deviation of the range of `size` standard normal readings (Tippett, 1925)."""
+    widths, weights = _range_quadrature()
+    low = special.ndtr(_GRID)
+    high = special.ndtr(_GRID + widths[:, np.newaxis])
+    spans_both = 1 - high**size - (1 - low) ** size + (high - low) ** size
+    mean_square = 2 * _STEP * (weights @ spans_both.sum(axis=1))
+    return float(np.sqrt(mean_square - d2(size) ** 2))
+
+
+def c4(size: float) -> float:
+    """Mean sample standard deviation of `size` standard normal readings."""
+    half_df = (size - 1) / 2
+    return float(special.poch(half_df, 0.5) / half_df**0.5)
+
+
+def c5(size: float) -> float:
+    """Standard deviation of the sample standard deviation of `size` standard normal readings."""
+    return float((1 - c4(size) ** 2) ** 0.5)
+
+
+def for_sizes(constant: Callable[[int], float], sizes: Ints) -> Floats:
+    """The constant for each subgroup; NaN for a subgroup of one, which has no spread."""
+    table = np.full(sizes.max() + 1, np.nan)
+    for size in np.flatnonzero(np.bincount(sizes)).tolist():
+        if size > 1:
+            table[size] = constant(size)
+    return table[sizes]
+
+
+@cache
+def _range_quadrature() -> tuple[Floats, Floats]:
+    nodes, weights = np.polynomial.legendre.leggauss(96)
+    return (nodes + 1) * _WIDEST_RANGE / 2, weights * _WIDEST_RANGE / 2

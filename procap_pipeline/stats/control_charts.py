@@ -1,0 +1,58 @@
+"""Shewhart charts for variables, with three-sigma limits that follow each subgroup's size."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from procap_pipeline.stats.base import Floats, Ints
+from procap_pipeline.stats.constants import c4, c5, d2, d3, for_sizes
+from procap_pipeline.stats.nelson import TIE
+from procap_pipeline.stats.subgroups import Subgroups
+
+ChartKind: TypeAlias = Literal["xbar_r", "xbar_s", "i_mr"]
+
+
+@dataclass(frozen=True)
+class ControlChart:
+    """One entry for each subgroup, NaN where its statistic is not defined."""
+
+    points: Floats
+    center: Floats
+    error: Floats
+    """The standard deviation of the plotted statistic, not of single readings."""
+    floor: float = -np.inf
+
+    @property
+    def lower(self) -> Floats:
+        return np.maximum(self.center - 3 * self.error, self.floor)
+
+    @property
+    def upper(self) -> Floats:
+        return self.center + 3 * self.error
+
+    @property
+    def scores(self) -> Floats:
+        return (self.points - self.center) / self.error
+
+    @property
+    def beyond_limits(self) -> Ints:
+        return np.flatnonzero(np.abs(self.scores) > 3 + TIE)
+
+
+def location_chart(groups: Subgroups, center: float, sigma: float) -> ControlChart:
+    """The chart of subgroup means, or of individual readings."""
+    centers = np.full_like(groups.means, center)
+    return ControlChart(groups.means, centers, sigma / np.sqrt(groups.sizes))
+
+
+def spread_chart(groups: Subgroups, sigma: float, kind: ChartKind) -> ControlChart:
+    """The chart of ranges, standard deviations or moving ranges."""
+    if kind == "i_mr":
+        points, sizes = groups.moving_ranges, np.full_like(groups.sizes, 2)
+    else:
+        points, sizes = groups.ranges if kind == "xbar_r" else groups.deviations, groups.sizes
+    mean, deviation = (c4, c5) if kind == "xbar_s" else (d2, d3)
+    return ControlChart(
+        points, sigma * for_sizes(mean, sizes), sigma * for_sizes(deviation, sizes), floor=0.0
+    )

@@ -1,0 +1,158 @@
+"""Tests of normality with estimated mean and deviation. Each takes sorted readings.
+
+A test returns None for a sample size at which its p-value is not known.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+from scipy import special
+
+from procap_pipeline.stats.base import FitTest, Floats
+from procap_pipeline.stats.resolution import tally
+from procap_pipeline.stats.summary import Summary
+
+FEWEST_READINGS = 8
+COARSEST_STEP = 2.0
+"""In standard deviations. Readings rounded more coarsely say nothing of the shape."""
+
+# Upper tail probabilities of Stephens' modified Lilliefors statistic, from our own simulation:
+# benchmarks/lilliefors_table.py.
+_LILLIEFORS_P = (1.0, 0.99, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.15, 0.1)
+_LILLIEFORS_POINTS = (
+    0.25, 0.36, 0.414, 0.448, 0.495, 0.532, 0.567, 0.603, 0.641, 0.684, 0.739, 0.774, 0.821
+)  # fmt: skip
+
+
+def anderson_darling(ordered: Floats, sample: Summary) -> FitTest | None:
+    """The usual test, which takes the readings as exact."""
+    if sample.n < FEWEST_READINGS:
+        return None
+    scores = (ordered - sample.mean) / sample.deviation
+    statistic = _a_squared(special.log_ndtr(scores), special.log_ndtr(-scores))
+    return FitTest(statistic, _anderson_darling_p(statistic, sample.n))
+
+
+def rounded_anderson_darling(ordered: Floats, sample: Summary, resolution: float) -> FitTest | None:
+    """The statistic to be expected had the readings not been rounded to `resolution`.
+
+    Each reading lay somewhere within half a step of its recorded value. Spreading tied readings
+    evenly over that cell's probability removes the stairs that rounding puts in the empirical
+    distribution. It also removes the chance scatter within each cell, whose mean share of the
+    statistic is known and is added back, so the usual percentage points still apply.
+    """
+    n = sample.n
+    step = resolution / sample.deviation
+    if n < FEWEST_READINGS or step > COARSEST_STEP:
+        return None
+    if step < 1e-4:
+        return anderson_darling(ordered, sample)
+
+    levels, counts = tally(ordered)
+    sigma = math.sqrt(1 - step**2 / 12)  # Sheppard's correction
+    scores = (levels - sample.mean) / sample.deviation / sigma
+    low, high = scores - step / sigma / 2, scores + step / sigma / 2
+    ranks = np.arange(n) - np.repeat(np.cumsum(counts) - counts, counts)
+    share = (ranks + 0.5) / np.repeat(counts, counts)
+
+    def log_tail(at_low: Floats, at_high: Floats) -> Floats:
+        ends = [np.repeat(special.log_ndtr(end), counts) for end in (at_low, at_high)]
+        return np.asarray(np.logaddexp(ends[0] + np.log1p(-share), ends[1] + np.log(share)))
+
+    # Readings from a finer gage have cells that overlap their neighbours', hence the sorts.
+    evened = _a_squared(np.sort(log_tail(low, high)), -np.sort(-log_tail(-low, -high)))
+    # By symmetry, take every cell in the lower tail, and keep far ones from underflowing.
+    nearest = -np.minimum(np.abs(scores), 30)
+    outer, inner = (special.ndtr(nearest + half * step / sigma) for half in (-0.5, 0.5))
+    middle = (outer + inner) / 2
+    scatter = (counts / 6 - 1 / 12) @ ((inner - outer) / (middle * (1 - middle))) / n
+    statistic = evened + float(scatter)
+    return FitTest(statistic, _anderson_darling_p(statistic, n))
+
+
+def shapiro_wilk(ordered: Floats, sample: Summary) -> FitTest | None:
+    """The W test by the approximations of Royston (1992), which hold up to 5,000 readings."""
+    n = sample.n
+    if not FEWEST_READINGS <= n <= 5000:
+        return None
+    scores = (ordered - sample.mean) / sample.deviation
+    w = min(float(_shapiro_weights(n) @ scores) ** 2 / (n - 1), 1 - 1e-15)
+    if n < 12:
+        transformed = -math.log(0.459 * n - 2.273 - math.log1p(-w))
+        mean = polyval(n, [0.544, -0.39978, 0.025054, -0.0006714])
+        log_deviation = polyval(n, [1.3822, -0.77857, 0.062767, -0.0020322])
+    else:
+        transformed = math.log1p(-w)
+        mean = polyval(math.log(n), [-1.5861, -0.31082, -0.083751, 0.0038915])
+        log_deviation = polyval(math.log(n), [-0.4803, -0.082676, 0.0030302])
+    return FitTest(w, float(special.ndtr((mean - transformed) / math.exp(log_deviation))))
+
+
+def lilliefors(ordered: Floats, sample: Summary) -> FitTest | None:
+    """Kolmogorov-Smirnov D, with the p-value of Dallal and Wilkinson (1986) where under 0.1."""
+    n = sample.n
+    if n < FEWEST_READINGS:
+        return None
+    excess = np.arange(1, n + 1) / n - special.ndtr((ordered - sample.mean) / sample.deviation)
+    statistic = float(max(excess.max(), 1 / n - excess.min()))
+    size = min(n, 100)
+    d, shifted = statistic * (n / size) ** 0.49, size + 2.78019
+    constant = -0.122119 + 0.974598 / math.sqrt(size) + 1.67997 / size
+    p = math.exp(-7.01256 * d**2 * shifted + 2.99587 * d * math.sqrt(shifted) + constant)
+    if p > 0.1:
+        modified = d * (math.sqrt(size) - 0.01 + 0.85 / math.sqrt(size))
+        p = float(np.interp(modified, _LILLIEFORS_POINTS, _LILLIEFORS_P))
+    return FitTest(statistic, p)
+
+
+def tail_departure(ordered: Floats, sample: Summary, resolution: float = 0.0) -> float:
+    """The share by which the normal model misplaces its ±3 sigma points, and so an index.
+
+    It is the larger of two estimates: from skewness and kurtosis (the leading terms of Cornish
+    and Fisher, 1938), and from the furthest percentiles that have ten readings beyond them.
+    """
+    from_moments = abs(sample.skewness or 0) * 4 / 9 + abs(sample.excess_kurtosis or 0) / 4
+    rank = max(10, round(0.00135 * sample.n))
+    if sample.n < 10 * rank:
+        return from_moments
+    expected = -float(special.ndtri(rank / (sample.n + 1))) * sample.deviation
+    reaches = (sample.mean - ordered[rank - 1], ordered[-rank] - sample.mean)
+    misplaced = max(abs(float(reach) - expected) for reach in reaches) - resolution / 2
+    return max(from_moments, misplaced / expected)
+
+
+def plotting_positions(n: int, rank_adjustment: float, size_adjustment: float) -> Floats:
+    """(i − rank_adjustment) / (n + size_adjustment), for ranks i from 1 to n."""
+    return (np.arange(1.0, n + 1) - rank_adjustment) / (n + size_adjustment)
+
+
+def _a_squared(log_below: Floats, log_above: Floats) -> float:
+    n = log_below.size
+    return float(-n - np.arange(1.0, 2 * n, 2) @ (log_below + log_above[::-1]) / n)
+
+
+def _anderson_darling_p(statistic: float, n: int) -> float:
+    """D'Agostino and Stephens (1986), table 4.9. The last curve turns upward, so it is capped."""
+    a = min(statistic * (1 + 0.75 / n + 2.25 / n**2), 10.0)
+    if a < 0.2:
+        return -math.expm1(-13.436 + 101.14 * a - 223.73 * a**2)
+    if a < 0.34:
+        return -math.expm1(-8.318 + 42.796 * a - 59.938 * a**2)
+    if a < 0.6:
+        return math.exp(0.9177 - 4.279 * a - 1.38 * a**2)
+    return math.exp(1.2937 - 5.709 * a + 0.0186 * a**2)
+
+
+@lru_cache(maxsize=64)
+def _shapiro_weights(n: int) -> Floats:
+    expected = special.ndtri(plotting_positions(n, 0.375, 0.25))
+    squares = expected @ expected
+    corrections = [
+        polyval(n**-0.5, [0, 0.042981, -0.293762, -1.752461, 5.682633, -3.582633]),
+        polyval(n**-0.5, [0, 0.221157, -0.147981, -2.07119, 4.434685, -2.706056]),
+    ]
+    last_two = expected[-2:] / math.sqrt(squares) + corrections
+    rest = (squares - 2 * expected[-2:] @ expected[-2:]) / (1 - 2 * last_two @ last_two)
+    return np.concatenate([-last_two[::-1], expected[2:-2] / math.sqrt(rest), last_two])

@@ -1,0 +1,60 @@
+"""The step to which readings were rounded."""
+
+import numpy as np
+
+from procap_pipeline.stats.base import Floats, Ints
+
+# A step converted from another unit is itself printed rounded, so grid points are not exact.
+_SLACK = 0.06
+_SHARE_ON_GRID = 0.9
+_MOST_DIGITS = 9
+
+
+def tally(ordered: Floats) -> tuple[Floats, Ints]:
+    """The distinct values of sorted readings and their counts, ignoring last-bit differences."""
+    noise = 8 * np.spacing(max(abs(ordered[0]), abs(ordered[-1])))
+    starts = np.flatnonzero(np.diff(ordered, prepend=-np.inf) > noise)
+    return ordered[starts], np.diff(starts, append=ordered.size)
+
+
+def infer_resolution(ordered: Floats) -> float:
+    """The coarsest step that explains sorted readings, or 0 if they show no rounding."""
+    levels, counts = tally(ordered)
+    decimal_step = _decimal_step(levels)
+    tied_step = _step_between_ties(levels, counts)
+    return tied_step if tied_step > decimal_step * (1 + _SLACK) else decimal_step
+
+
+def _decimal_step(levels: Floats) -> float:
+    """The greatest common divisor of the gaps, such as 0.001, 0.002 or 0.25."""
+    span = levels[-1] - levels[0]
+    noise = 8 * np.spacing(np.abs(levels).max())
+    gaps = np.diff(levels[:1000])
+    coarsest = int(np.floor(np.log10(span) + 1e-6))
+    for exponent in range(coarsest, coarsest - _MOST_DIGITS, -1):
+        unit = 10.0**exponent
+        if unit < 100 * noise:
+            break
+        multiples = np.rint(gaps / unit)
+        if np.all(np.abs(gaps - multiples * unit) <= noise):
+            return float(f"{np.gcd.reduce(multiples.astype(np.int64))}e{exponent}")
+    return 0.0
+
+
+def _step_between_ties(levels: Floats, counts: Ints) -> float:
+    """The spacing of the repeated values, if nearly all readings keep to it.
+
+    This finds steps that are no round decimal, such as thousandths of an inch in millimetres,
+    and is not misled by a few readings taken with a finer gage.
+    """
+    repeated = levels[counts > 1]
+    if repeated.size < 3:
+        return 0.0
+    gaps = np.diff(repeated)
+    for guess in (np.sort(gaps)[(gaps.size - 1) // 2], gaps.min()):
+        step = (repeated[-1] - repeated[0]) / np.rint(gaps / guess).sum()
+        places = (levels - levels[counts.argmax()]) / step
+        on_grid = np.abs(places - np.rint(places)) <= _SLACK
+        if counts[on_grid].sum() >= _SHARE_ON_GRID * counts.sum():
+            return float(step)
+    return 0.0

@@ -1,0 +1,268 @@
+"""Whether a process is stable, allowing for the number of points on its chart.
+
+Run rules fire by chance on nearly every long chart, so counting signals cannot decide this.
+Instead each kind of instability has a test whose p-value allows for everywhere it looked, and the
+tests share one false-alarm risk by Bonferroni's inequality. A comparison of means is Student's
+t test of a contrast against the rest of the variation, exact for independent normal readings.
+"""
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from scipy import special
+
+from procap_pipeline.stats.base import Floats, Ints, Mask
+from procap_pipeline.stats.constants import c4, c5, for_sizes
+from procap_pipeline.stats.nelson import ALL_RULES
+from procap_pipeline.stats.subgroups import Subgroups
+from procap_pipeline.stats.within import pooled_deviation
+
+FALSE_ALARM_RISK = 0.05
+
+Cause: TypeAlias = Literal[
+    "outlying_reading",
+    "outlying_subgroup",
+    "outlying_spread",
+    "drift",
+    "shift",
+    "excursion",
+    "wandering",
+    "spread_change",
+    "too_regular",
+    "left_baseline",
+    "off_center",
+    "above_sigma",
+    "beyond_frozen_limits",
+]
+
+_POINT_RULES = frozenset({1})
+_MOVEMENT_RULES = frozenset({1, 2, 3, 5, 6, 8})
+_REGULARITY_RULES = frozenset({4, 7})
+
+# Each cause's relative share of the risk, and the Nelson rules that look for it.
+_CAUSES: dict[Cause, tuple[int, frozenset[int]]] = {
+    "outlying_reading": (4, _POINT_RULES),
+    "outlying_subgroup": (2, _POINT_RULES),
+    "outlying_spread": (1, _POINT_RULES),
+    "drift": (3, _MOVEMENT_RULES),
+    "shift": (2, _MOVEMENT_RULES),
+    "excursion": (2, _MOVEMENT_RULES),
+    "wandering": (3, _MOVEMENT_RULES),
+    "spread_change": (2, _MOVEMENT_RULES),
+    "too_regular": (1, _REGULARITY_RULES),
+    "left_baseline": (3, _MOVEMENT_RULES),
+    "off_center": (3, _MOVEMENT_RULES),
+    "above_sigma": (2, _MOVEMENT_RULES),
+    "beyond_frozen_limits": (3, _POINT_RULES),
+}
+
+
+@dataclass(frozen=True)
+class Evidence:
+    cause: Cause
+    p: float
+    position: int | None = None
+    """The subgroup at which it happens or begins, if it has a place."""
+
+
+@dataclass(frozen=True)
+class Standard:
+    """What the control limits were frozen to, if anything."""
+
+    center: float | None = None
+    sigma: float | None = None
+    baseline: Mask | None = None
+
+
+def evidence_of_instability(
+    groups: Subgroups,
+    resolution: float = 0.0,
+    standard: Standard | None = None,
+    rules: Collection[int] = ALL_RULES,
+) -> list[Evidence]:
+    """What chance does not explain, strongest first, with p-values adjusted for all the tests.
+
+    Only causes that one of `rules` looks for are reported.
+    """
+    if groups.readings.size < 3:
+        return []
+    level = _Series.of(groups, resolution)
+    tests = [_outlying_reading(groups, level)]
+    if groups.sizes.size > 1:
+        tests += _between_subgroups(groups, level)
+    if groups.sizes.size > 2:
+        tests += _along_time(groups, level)
+    if standard:
+        tests += _against_standard(groups, level, standard)
+
+    shares = sum(_CAUSES[test.cause][0] for test in tests)
+    found = []
+    for test in tests:
+        share, sought_by = _CAUSES[test.cause]
+        p = test.p * shares / share
+        if p < FALSE_ALARM_RISK and not sought_by.isdisjoint(rules):
+            found.append(Evidence(test.cause, p, test.position))
+    return sorted(found, key=lambda test: test.p)
+
+
+@dataclass(frozen=True)
+class _Series:
+    """Weighted points about their mean, and the sum of squares that contrasts are part of."""
+
+    mean: float
+    offsets: Floats
+    weights: Floats
+    squares: float
+    count: int
+    resolution: float
+
+    @classmethod
+    def of(cls, groups: Subgroups, resolution: float) -> "_Series":
+        mean = float(groups.readings.mean())
+        squares = float(((groups.readings - mean) ** 2).sum())
+        weights = groups.sizes.astype(float)
+        return cls(mean, groups.means - mean, weights, squares, groups.readings.size, resolution)
+
+    @property
+    def least_variance(self) -> float:
+        """Readings that tie may still differ, so no error variance is taken as less than this."""
+        return max(self.resolution**2 / 6, 1e-12 * self.squares / self.count)
+
+    def t(self, contrast_squares: float) -> float:
+        error = (self.squares - contrast_squares) / (self.count - 2)
+        return math.sqrt(contrast_squares / max(error, self.least_variance))
+
+    def p(self, contrast_squares: float, looks: int = 1) -> float:
+        return 2 * looks * float(special.stdtr(self.count - 2, -self.t(contrast_squares)))
+
+    def against_rest(self, sums: Floats, weights: Floats) -> Floats:
+        """The sums of squares that compare parts of the series, each with all the rest."""
+        total = float(self.weights.sum())
+        beyond_rounding = np.maximum(np.abs(sums) - self.resolution / 2, 0)
+        return beyond_rounding**2 * total / (weights * (total - weights))
+
+    def stretches(self, starts: Ints, ends: Ints) -> Floats:
+        sums = np.concatenate([[0], np.cumsum(self.offsets * self.weights)])
+        weights = np.concatenate([[0], np.cumsum(self.weights)])
+        return self.against_rest(sums[ends] - sums[starts], weights[ends] - weights[starts])
+
+
+def _outlying_reading(groups: Subgroups, level: _Series) -> Evidence:
+    """The test of Grubbs (1950), giving the reading the benefit of half a step."""
+    distances = np.abs(groups.readings - level.mean)
+    furthest = int(distances.argmax())
+    squares = level.against_rest(distances[[furthest]], np.ones(1))
+    position = int(np.searchsorted(np.cumsum(groups.sizes), furthest, side="right"))
+    return Evidence("outlying_reading", level.p(squares[0], looks=level.count), position)
+
+
+def _between_subgroups(groups: Subgroups, level: _Series) -> Iterator[Evidence]:
+    """Scatter of the points against the short-term variation, and single odd subgroups."""
+    points = groups.sizes.size
+    if groups.are_individuals:
+        # The ratio of von Neumann (1941), as a beta variable with its mean and variance.
+        ratio = float((np.diff(level.offsets) ** 2).sum()) / (4 * level.squares)
+        shape = ((points**2 - 1) / (points - 2) - 1) / 2
+        yield Evidence("wandering", float(special.betainc(shape, shape, ratio)))
+        yield Evidence("too_regular", float(special.betainc(shape, shape, 1 - ratio)))
+        return
+
+    pooled = pooled_deviation(groups)
+    between = float(level.weights @ level.offsets**2) / (points - 1)
+    high = between / max(pooled.value**2, level.least_variance)
+    low = max(between, level.least_variance) / max(pooled.value**2, level.least_variance)
+    yield Evidence("wandering", float(special.fdtrc(points - 1, pooled.df, high)))
+    yield Evidence("too_regular", float(special.fdtr(points - 1, pooled.df, low)))
+
+    squares = level.against_rest(level.offsets * level.weights, level.weights)
+    yield Evidence("outlying_subgroup", level.p(squares.max(), points), int(squares.argmax()))
+
+    # The test of Cochran (1941), for unequal sizes: each variance against the others pooled.
+    tested = np.flatnonzero(groups.sizes > 1)
+    if tested.size > 1:
+        dfs, variances = groups.sizes[tested] - 1, groups.deviations[tested] ** 2
+        others = (pooled.value**2 * pooled.df - variances * dfs) / (pooled.df - dfs)
+        beyond_rounding = np.maximum(variances - level.resolution**2 / 2, 0)
+        ratios = beyond_rounding / np.maximum(others, level.least_variance)
+        p = special.fdtrc(dfs, pooled.df - dfs, ratios)
+        yield Evidence("outlying_spread", float(p.min()) * tested.size, int(tested[p.argmin()]))
+
+
+def _along_time(groups: Subgroups, level: _Series) -> Iterator[Evidence]:
+    """A straight trend, a lasting step, a passing one, and a step in the spread."""
+    points = groups.sizes.size
+    time = groups.ids - np.average(groups.ids, weights=level.weights)
+    trend = float((time * level.weights) @ level.offsets) ** 2 / float(level.weights @ time**2)
+    yield Evidence("drift", level.p(trend))
+    yield Evidence("shift", *_largest_step(level, margin=1))
+
+    lengths = [2**power for power in range(2, points.bit_length() - 1)]
+    if lengths:
+        windows = [np.arange(points - length, -1, -(length // 4)) for length in lengths]
+        starts = np.concatenate(windows)
+        ends = starts + np.repeat(lengths, [window.size for window in windows])
+        squares = level.stretches(starts, ends)
+        p = level.p(squares.max(), looks=squares.size)
+        yield Evidence("excursion", p, int(starts[squares.argmax()]))
+
+    positions, spread = _spread_series(groups, level)
+    if spread.count >= 10 and spread.squares > 0:
+        # Spreads are skewed, so each side needs several for its mean to be near normal.
+        p, position = _largest_step(spread, margin=max(4, spread.count // 8))
+        yield Evidence("spread_change", p, int(positions[position]))
+
+
+def _spread_series(groups: Subgroups, level: _Series) -> tuple[Ints, _Series]:
+    """Each point's own estimate of sigma, as in the test of Levene (1960)."""
+    if groups.are_individuals:
+        positions, spreads, weights = np.arange(level.count), np.abs(level.offsets), level.weights
+    else:
+        positions = np.flatnonzero(groups.sizes > 1)
+        sizes = groups.sizes[positions]
+        spreads = groups.deviations[positions] / for_sizes(c4, sizes)
+        weights = (for_sizes(c4, sizes) / for_sizes(c5, sizes)) ** 2
+        weights /= weights.mean()
+    mean = float(np.average(spreads, weights=weights))
+    offsets = np.where(np.abs(spreads - mean) > 1e-6 * mean, spreads - mean, 0.0)
+    squares = float(weights @ offsets**2)
+    return positions, _Series(mean, offsets, weights, squares, spreads.size, level.resolution / 2)
+
+
+def _largest_step(series: _Series, margin: int) -> tuple[float, int]:
+    """The best split into before and after, with the tube bound of Hotelling (1939) as its p."""
+    points = series.offsets.size
+    splits = np.unique(np.linspace(margin, points - margin, 200).round().astype(np.intp))
+    squares = series.stretches(np.zeros_like(splits), splits)
+    before = np.cumsum(series.weights)[splits - 1]
+    odds = before / (series.weights.sum() - before)
+    path_length = float(np.arccos(np.sqrt(odds[:-1] / odds[1:])).sum())
+    df = series.count - 2
+    crossings = path_length / math.pi * (1 + series.t(squares.max()) ** 2 / df) ** ((1 - df) / 2)
+    return series.p(squares.max()) + crossings, int(splits[squares.argmax()])
+
+
+def _against_standard(groups: Subgroups, level: _Series, standard: Standard) -> Iterator[Evidence]:
+    """Departures from frozen limits. A centre or sigma from the spec is taken as exact."""
+    n, baseline = level.count, standard.baseline
+    if baseline is not None and not baseline.all():
+        weights = level.weights[baseline]
+        sums = weights @ level.offsets[baseline]
+        squares = level.against_rest(np.array([sums]), weights.sum(keepdims=True))
+        yield Evidence("left_baseline", level.p(squares[0]))
+
+    if standard.center is not None:
+        error = math.sqrt(max(level.squares / (n - 1), level.least_variance) / n)
+        t = abs(level.mean - standard.center) / error
+        yield Evidence("off_center", 2 * float(special.stdtr(n - 1, -t)))
+
+    if standard.sigma is not None:
+        variance = standard.sigma**2 + level.resolution**2 / 12
+        yield Evidence("above_sigma", float(special.chdtrc(n - 1, level.squares / variance)))
+        center = level.mean if standard.center is None else standard.center
+        distances = np.abs(groups.means - center) - level.resolution / (2 * level.weights)
+        scores = distances * np.sqrt(level.weights / variance)
+        p = 2 * scores.size * float(special.ndtr(-scores.max()))
+        yield Evidence("beyond_frozen_limits", p, int(scores.argmax()))

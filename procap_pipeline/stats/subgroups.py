@@ -1,0 +1,57 @@
+"""Readings arranged in rational subgroups. Individual readings are subgroups of one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from procap_pipeline.stats.base import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Subgroups:
+    """The subgroups that hold a reading, in time order. A subgroup of one has a NaN spread."""
+
+    readings: Floats
+    """Every reading, subgroup after subgroup."""
+    ids: Ints
+    """Each subgroup's place in time. Places with no reading leave a gap."""
+    sizes: Ints
+    means: Floats
+    ranges: Floats
+    deviations: Floats
+
+    @property
+    def are_individuals(self) -> bool:
+        return self.sizes.size == self.readings.size
+
+    @property
+    def moving_ranges(self) -> Floats:
+        """Each point's distance from the one before; NaN for the first, and after a gap."""
+        distances = np.where(np.diff(self.ids) == 1, np.abs(np.diff(self.means)), np.nan)
+        return np.concatenate([[np.nan], distances])
+
+
+def form_subgroups(values: Floats, ids: Ints | None = None) -> Subgroups:
+    """Group `values` by `ids`, or take them as individuals. NaN is a missing reading."""
+    present = np.flatnonzero(~np.isnan(values))
+    if ids is None:
+        readings, no_spread = values[present], np.full(present.size, np.nan)
+        return Subgroups(readings, present, np.ones_like(present), readings, no_spread, no_spread)
+
+    present = present[np.argsort(ids[present], kind="stable")]
+    readings, ids = values[present], ids[present]
+    starts = np.flatnonzero(np.diff(ids, prepend=-1))
+    sizes = np.diff(starts, append=ids.size)
+    # Working from each subgroup's first reading keeps the digits of data with a large offset.
+    offsets = readings - np.repeat(readings[starts], sizes)
+    mean_offsets = np.add.reduceat(offsets, starts) / sizes
+    squares = np.add.reduceat((offsets - np.repeat(mean_offsets, sizes)) ** 2, starts)
+    ranges = np.maximum.reduceat(offsets, starts) - np.minimum.reduceat(offsets, starts)
+    return Subgroups(
+        readings=readings,
+        ids=ids[starts],
+        sizes=sizes,
+        means=readings[starts] + mean_offsets,
+        ranges=np.where(sizes > 1, ranges, np.nan),
+        deviations=np.sqrt(squares / np.where(sizes > 1, sizes - 1, np.nan)),
+    )
