@@ -15,7 +15,9 @@ def to_plain(value: object) -> Any:
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, np.ndarray):
-        simple = value.dtype.kind in "biuU" or (value.dtype.kind == "f" and np.isfinite(value).all())
+        simple = value.dtype.kind in "biuU" or (
+            value.dtype.kind == "f" and np.isfinite(value).all()
+        )
         return value.tolist() if simple else to_plain(value.tolist())
     if isinstance(value, np.generic):
         return to_plain(value.item())

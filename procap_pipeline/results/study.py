@@ -95,7 +95,9 @@ class Result(_Record):
             return Estimate(*(value.get(end) for end in ("estimate", "lower", "upper", "bound")))  # type: ignore[arg-type]
         if isinstance(value, int | float):
             return Estimate(value)
-        raise KeyError(f"{key} is {'not defined' if value is None else 'no figure'} in this result.")
+        raise KeyError(
+            f"{key} is {'not defined' if value is None else 'no figure'} in this result."
+        )
 
 
 class StudyResult(_Record):

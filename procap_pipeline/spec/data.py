@@ -24,6 +24,8 @@ class Reading(SpecModel):
     """The decimal mark."""
     header_row: PositiveInt | None = None
     """The row that holds the column names, counted from 1."""
+    units_row: bool | None = None
+    """Whether the row under the header holds units."""
     missing: ListOf[Text] = []
     """Marks for a missing reading, besides a blank, NA, N/A, #N/A, NaN, null, - and *."""
 
@@ -48,7 +50,9 @@ class Reading(SpecModel):
             )
         return separator
 
-    @field_validator("decimal", mode="before", json_schema_input_type=Literal[".", ",", "point", "comma"])
+    @field_validator(
+        "decimal", mode="before", json_schema_input_type=Literal[".", ",", "point", "comma"]
+    )
     @classmethod
     def _by_name(cls, mark: object) -> object:
         return {"point": ".", "comma": ","}.get(str(mark).lower(), mark)

@@ -128,7 +128,9 @@ class _Builder:
 
     def _value(self, event: yaml.Event, key: Key) -> object:
         if isinstance(event, yaml.AliasEvent):
-            message = "YAML aliases (*name) are not allowed. Write the value out, or put it in quotes."
+            message = (
+                "YAML aliases (*name) are not allowed. Write the value out, or put it in quotes."
+            )
             raise InputError(self._at(event, message))
         if isinstance(event, yaml.ScalarEvent):
             return None if not event.style and event.value in _NULLS else event.value

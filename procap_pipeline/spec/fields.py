@@ -33,7 +33,9 @@ class SpecModel(BaseModel):
 class _OneOrMany:
     """Lets a list of one be written without its brackets."""
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> CoreSchema:
         return core_schema.no_info_before_validator_function(
             lambda value: value if isinstance(value, list | tuple) else [value], handler(source)
         )

@@ -34,7 +34,9 @@ _EXPECTED = {
 }
 
 
-def validate(model: type[Model], content: dict[str, Any], also_valid: tuple[str, ...] = ()) -> Model:
+def validate(
+    model: type[Model], content: dict[str, Any], also_valid: tuple[str, ...] = ()
+) -> Model:
     """Raises an InputError that holds every problem, each with its key.
 
     `also_valid` names top-level keys that the caller has dealt with, to suggest for a misspelling.
@@ -76,7 +78,9 @@ def _explain(
         return [Problem(problem.message, key=key + problem.key) for problem in cause.problems]
 
     if kind == "extra_forbidden":
-        message = _unknown_key(key, _keys_at(model, key[:-1]) + list(also_valid * (len(key) == 1)), model)
+        message = _unknown_key(
+            key, _keys_at(model, key[:-1]) + list(also_valid * (len(key) == 1)), model
+        )
     elif kind == "missing":
         needed = [name for name, field in _fields_at(model, key).items() if field.is_required()]
         message = f"{dotted(key)} is required. Add it{', with ' * bool(needed)}{some_of(needed)}."
@@ -94,7 +98,9 @@ def _explain(
         elif keys := _keys_at(model, key):
             message += f" Its keys are {some_of(keys, most=20)}."
     else:
-        reason = re.sub("^(Input should be|Value error,) ", "must be " * (cause is None), error["msg"])
+        reason = re.sub(
+            "^(Input should be|Value error,) ", "must be " * (cause is None), error["msg"]
+        )
         subject = dotted(key) + ("" if isinstance(given, dict | list) else f" ({given})")
         message = f"{subject}{' ' if reason.startswith('must') else ': '}{reason.rstrip('.')}."
     return [Problem(message, key=key)]

@@ -1,0 +1,77 @@
+"""Turn a capability index into a verdict. The thresholds take no part in the computation."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from procap_pipeline.errors import InputError
+from procap_pipeline.formatting import as_given, fixed, percent
+from procap_pipeline.results.outcome import Headline, Verdict
+from procap_pipeline.spec.fields import SpecModel
+from procap_pipeline.stats.base import Estimate
+
+_USUAL_REVIEW = 1.33
+
+
+class Acceptance(SpecModel):
+    """What the index must reach. The defaults are those of a PPAP initial process study."""
+
+    index: Literal["ppk", "cpk", "pp", "cp", "ppl", "ppu", "cpl", "cpu", "cpm", "cmk", "cm"] = "ppk"
+    """The index that is judged."""
+    pass_at: Annotated[float, Field(alias="pass", gt=0)] = 1.67
+    """At or above this, the verdict is pass."""
+    review: Annotated[float, Field(gt=0)] | None = None
+    """Below this, the verdict is fail. By default 1.33, or `pass` if that is lower."""
+    basis: Literal["estimate", "lower_bound"] = "estimate"
+    """Judge the estimate, or its one-sided lower confidence bound."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.review is not None and self.review > self.pass_at:
+            raise InputError(
+                f"acceptance.review ({as_given(self.review)}) is above acceptance.pass "
+                f"({as_given(self.pass_at)}). Are they swapped?",
+                key=("review",),
+            )
+        return self
+
+    @property
+    def review_at(self) -> float:
+        return min(_USUAL_REVIEW, self.pass_at) if self.review is None else self.review
+
+    @property
+    def thresholds(self) -> tuple[float, float]:
+        return self.review_at, self.pass_at
+
+    def judged(self, index: Estimate) -> float:
+        if self.basis == "estimate":
+            return index.estimate
+        if index.bound is None:
+            raise InputError("This index has no lower bound to judge.", key=("acceptance", "basis"))
+        return index.bound
+
+    def verdict(self, index: Estimate) -> Verdict:
+        value = self.judged(index)
+        return "pass" if value >= self.pass_at else "review" if value >= self.review_at else "fail"
+
+    def headline(self, label: str, index: Estimate, confidence: float) -> Headline:
+        estimate, lower, upper, bound = (
+            fixed(value, 2, self.thresholds)
+            for value in (index.estimate, index.lower, index.upper, index.bound)
+        )
+        level = percent(confidence)
+        detail = f"{level}: {lower} to {upper}"
+        if self.basis == "lower_bound":
+            detail = f"lower {level} bound {bound}"
+        return Headline(label, f"{estimate} ({detail})", self.judged(index) - self.pass_at)
+
+    def statement(self, label: str, index: Estimate, confidence: float) -> str:
+        """Such as "Ppk 1.62 (95 %: 1.41 to 1.83) is below 1.67"."""
+        verdict = self.verdict(index)
+        threshold = as_given(self.review_at if verdict == "fail" else self.pass_at, 2)
+        comparison = f"{'meets' if verdict == 'pass' else 'is below'} {threshold}"
+        if self.basis == "estimate":
+            return f"{label} {self.headline(label, index, confidence).text} {comparison}"
+        estimate, bound = (fixed(x, 2, self.thresholds) for x in (index.estimate, index.bound))
+        level = percent(confidence)
+        return f"{label} is {estimate}, and its lower {level} bound of {bound} {comparison}"

@@ -1,0 +1,14 @@
+"""Process and machine capability of a normally distributed characteristic."""
+
+from procap_pipeline.analyses.base import Analysis
+from procap_pipeline.analyses.capability.outcome import run
+from procap_pipeline.analyses.capability.plots import charts
+from procap_pipeline.analyses.capability.spec import CapabilitySpec
+
+ANALYSIS = Analysis(
+    title="Capability study",
+    description="Process and machine capability (Cpk, Ppk, Cmk), control charts and normality",
+    spec=CapabilitySpec,
+    run=run,
+    charts=charts,
+)

@@ -1,0 +1,118 @@
+"""The study's control charts, their signals, and the judgement of stability."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from procap_pipeline.analyses.capability.conventions import default_chart
+from procap_pipeline.analyses.capability.readings import Readings
+from procap_pipeline.analyses.capability.spec import Baseline, CapabilitySpec
+from procap_pipeline.errors import InputError
+from procap_pipeline.formatting import count_of
+from procap_pipeline.sources.table import Table
+from procap_pipeline.stats.base import EstimationError, Ints, Mask
+from procap_pipeline.stats.control_charts import (
+    ChartKind,
+    ControlChart,
+    location_chart,
+    spread_chart,
+)
+from procap_pipeline.stats.nelson import describe_rule, nelson_signals
+from procap_pipeline.stats.stability import Evidence, Standard, evidence_of_instability
+from procap_pipeline.stats.subgroups import form_subgroups
+from procap_pipeline.stats.within import Estimator, within_sigma
+
+_BASELINE_KEY = ("control_chart", "baseline")
+
+
+@dataclass(frozen=True)
+class Signal:
+    chart: str
+    """Either "location" or "spread"."""
+    rule: int
+    description: str
+    positions: Ints
+
+
+@dataclass(frozen=True)
+class Control:
+    kind: ChartKind
+    center: float
+    sigma: float
+    standard: Standard
+    location: ControlChart
+    spread: ControlChart
+    signals: list[Signal]
+    evidence: list[Evidence]
+    stable: bool
+
+    @property
+    def signal_count(self) -> int:
+        return sum(signal.positions.size for signal in self.signals)
+
+    @property
+    def limits_from(self) -> str:
+        if self.standard.baseline is not None:
+            return "baseline"
+        return "data" if self.standard.center is None and self.standard.sigma is None else "spec"
+
+
+def assess_control(
+    spec: CapabilitySpec, table: Table, readings: Readings, estimator: Estimator, resolution: float
+) -> Control:
+    options, groups = spec.control_chart, readings.groups
+    setting, baseline = groups, None
+    if options.baseline:
+        in_baseline = _baseline_values(options.baseline, table, readings)
+        setting = form_subgroups(np.where(in_baseline, readings.values, np.nan), readings.ids)
+        baseline = _baseline_points(setting.ids, setting.sizes, readings)
+    center = float(setting.readings.mean()) if options.center is None else options.center
+    try:
+        sigma = options.sigma or within_sigma(setting, estimator).value
+    except EstimationError as error:
+        raise InputError(f"The baseline cannot set limits. {error}", key=_BASELINE_KEY) from None
+
+    kind = options.kind or default_chart(estimator, groups)
+    location, spread = location_chart(groups, center, sigma), spread_chart(groups, sigma, kind)
+    by_rule = nelson_signals(location.scores, options.rules, options.run_length)
+    found = [("location", rule, positions) for rule, positions in by_rule.items()]
+    if 1 in options.rules:
+        found.append(("spread", 1, spread.beyond_limits))
+    signals = [
+        Signal(chart, rule, describe_rule(rule, options.run_length), positions)
+        for chart, rule, positions in found
+        if positions.size
+    ]
+
+    standard = Standard(options.center, options.sigma, baseline)
+    evidence = evidence_of_instability(groups, resolution, standard, options.rules)
+    stable = not evidence and not (spec.stability == "strict" and signals)
+    return Control(kind, center, sigma, standard, location, spread, signals, evidence, stable)
+
+
+def _baseline_values(baseline: Baseline, table: Table, readings: Readings) -> Mask:
+    ids = np.arange(readings.values.size) if readings.ids is None else readings.ids
+    if baseline.first is None:
+        table.require(baseline.where, key=(*_BASELINE_KEY, "where"))
+        chosen = table.matching(baseline.where)[readings.table_rows]
+    elif baseline.first <= ids.max() + 1:
+        chosen = ids < baseline.first
+    else:
+        there = count_of(ids.max() + 1, readings.noun)
+        message = f"The baseline is the first {baseline.first}, but the data has only {there}."
+        raise InputError(message, key=_BASELINE_KEY)
+    if (count := int((chosen & ~np.isnan(readings.values)).sum())) < 2:
+        message = f"The baseline holds {count_of(count, 'reading')}, too few to set limits."
+        raise InputError(message, key=_BASELINE_KEY)
+    return chosen
+
+
+def _baseline_points(ids: Ints, sizes: Ints, readings: Readings) -> Mask:
+    points = np.isin(readings.groups.ids, ids)
+    partial = np.flatnonzero(points)[readings.groups.sizes[points] != sizes]
+    if partial.size:
+        message = (
+            f"The baseline holds only part of {readings.describe(partial[0])}. Take all or none."
+        )
+        raise InputError(message, key=_BASELINE_KEY)
+    return points

@@ -1,0 +1,47 @@
+"""What the conventions change: defaults and printed labels, never the meaning of a result key."""
+
+from typing import Literal, TypeAlias
+
+from procap_pipeline.stats.control_charts import ChartKind
+from procap_pipeline.stats.subgroups import Subgroups
+from procap_pipeline.stats.within import Estimator
+
+Convention: TypeAlias = Literal["aiag", "minitab", "iso22514"]
+
+CONVENTION_NAMES: dict[Convention, str] = {
+    "aiag": "AIAG",
+    "minitab": "Minitab",
+    "iso22514": "ISO 22514",
+}
+ESTIMATOR_NAMES: dict[Estimator, str] = {
+    "rbar": "mean range / d2",
+    "sbar": "mean s / c4",
+    "pooled": "pooled s / c4",
+    "moving_range": "moving range / d2",
+}
+_LARGEST_FOR_RANGES = 9
+
+
+def default_estimator(convention: Convention, groups: Subgroups) -> Estimator:
+    if groups.are_individuals:
+        return "moving_range"
+    if convention != "aiag":
+        return "pooled"
+    return "rbar" if groups.sizes.max() <= _LARGEST_FOR_RANGES else "sbar"
+
+
+def default_chart(estimator: Estimator, groups: Subgroups) -> ChartKind:
+    if estimator == "moving_range":
+        return "i_mr"
+    small = groups.sizes.max() <= _LARGEST_FOR_RANGES
+    return "xbar_r" if estimator == "rbar" or (estimator == "pooled" and small) else "xbar_s"
+
+
+def index_labels(convention: Convention, *, machine: bool, stable: bool) -> dict[str, str]:
+    """The printed name of each result key."""
+    # ISO 22514 gives the name Cp to the overall spread of a stable process.
+    within, overall = ("Cw", "Cp" if stable else "Pp") if convention == "iso22514" else ("Cp", "Pp")
+    prefixes = {"cp": within, "pp": "Cm" if machine else overall}
+    labels = {key + side: name + side for key, name in prefixes.items() for side in ("", *"luk")}
+    labels |= {"cr": "Cr", "k": "K", "cpm": "Cpm"}
+    return labels | {"cm": "Cm", "cmk": "Cmk"} if machine else labels

@@ -1,0 +1,230 @@
+"""What limits a capability study's conclusion, in plain words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from procap_pipeline.analyses.capability.fit import SIGNIFICANCE
+from procap_pipeline.analyses.capability.study import Study
+from procap_pipeline.errors import some_of
+from procap_pipeline.formatting import as_given, count_of, fixed, p_clause, significant
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.stats.indices import count_outside, normal_indices
+from procap_pipeline.stats.normality import COARSEST_STEP, FEWEST_READINGS
+from procap_pipeline.stats.stability import Cause, Evidence
+from procap_pipeline.stats.summary import summarise
+
+_CAUSES: dict[Cause, str] = {
+    "outlying_reading": "{place} has a value far from the rest",
+    "outlying_subgroup": "the mean of {place} is far from the rest",
+    "outlying_spread": "{place} varies far more than the rest",
+    "drift": "its level drifts over time",
+    "shift": "its level shifts at about {place}",
+    "excursion": "its level departs for a time from about {place}",
+    "wandering": "its level moves more than the short-term variation explains",
+    "spread_change": "its spread changes at about {place}",
+    "too_regular": "its points alternate or hug the centre line, as when two streams are mixed",
+    "left_baseline": "its level differs from the baseline's",
+    "off_center": "its level differs from the frozen centre line",
+    "above_sigma": "it varies more than the frozen sigma allows",
+    "beyond_frozen_limits": "{place} is far beyond the frozen limits",
+}
+
+
+def study_findings(study: Study) -> list[Finding]:
+    checks = (
+        _stability,
+        _normality,
+        _conformance,
+        _sample_size,
+        _resolution,
+        _limits,
+        _layout,
+        _gaps,
+    )
+    return [finding for check in checks for finding in check(study)]
+
+
+def _stability(study: Study) -> Iterator[Finding]:
+    control, readings = study.control, study.readings
+    signals = count_of(control.signal_count, "signal")
+
+    def describe(evidence: Evidence) -> str:
+        place = "" if evidence.position is None else readings.describe(evidence.position)
+        return f"{_CAUSES[evidence.cause].format(place=place)} ({p_clause(evidence.p)})"
+
+    if not control.stable:
+        if control.evidence:
+            cause = describe(control.evidence[0])
+        else:
+            first = min(int(signal.positions[0]) for signal in control.signals)
+            cause = f"strict stability allows no signal, and the charts have {signals} "
+            cause += f"from {readings.describe(first)} on"
+        yield Finding(
+            "unstable",
+            "critical",
+            f"The process is not stable: {cause}. The indices do not predict future parts.",
+            "Find and remove the special cause, then repeat the study.",
+        )
+    elif control.signals:
+        yield Finding(
+            "chance_signals",
+            "info",
+            f"The control charts have {signals}, but the {count_of(control.location.points.size, 'point')} "
+            "as a whole show no more than chance would.",
+            "Check the process log at the marked points.",
+        )
+
+
+def _normality(study: Study) -> Iterator[Finding]:
+    fit, sample = study.fit, study.sample
+    usual, rounded = fit.tests.anderson_darling, fit.tests.anderson_darling_rounded
+    if usual is None or rounded is None:
+        return
+    test = f"Anderson-Darling {p_clause(rounded.p)}"
+    if p_clause(rounded.p) != p_clause(usual.p):
+        test += ", allowing for rounding"
+    if fit.rejected:
+        skewness = sample.skewness or 0.0
+        shape = f" They are skewed to the {'right' if skewness > 0 else 'left'}." * (
+            abs(skewness) > 0.5
+        )
+        yield Finding(
+            "not_normal",
+            "critical",
+            f"The readings do not fit a normal distribution ({test}).{shape} "
+            "The indices and expected ppm may mislead.",
+            "Look for outliers, mixed streams or sorted parts, and rely on the observed ppm meanwhile.",
+        )
+    elif fit.significant:
+        yield Finding(
+            "slight_non_normality",
+            "info",
+            f"This large sample shows a departure from the normal ({test}), but it would move "
+            f"the indices by only about {max(fit.departure, 0.01) * 100:.0f} %.",
+        )
+    elif usual.p < SIGNIFICANCE:
+        yield Finding(
+            "rounding_explains_fit",
+            "info",
+            f"The usual Anderson-Darling test rejects normality ({p_clause(usual.p)}) only because "
+            f"readings are rounded to {_step(study)}. Allowing for that, {p_clause(rounded.p)}.",
+        )
+
+
+def _conformance(study: Study) -> Iterator[Finding]:
+    below, above = count_outside(study.ordered, study.tolerance)
+    sides = [f"{below:,} below the lower limit"] if below else []
+    sides += [f"{above:,} above the upper limit"] if above else []
+    if sides:
+        action = "Contain the lot and sort it."
+        if (below or 0) + (above or 0) == study.sample.n:
+            action = "Check that limits and readings have the same unit and origin."
+        message = f"Of {study.sample.n:,} readings, there {'is' if (below or above) == 1 else 'are'} {some_of(sides)}."
+        yield Finding("out_of_specification", "warning", message, action)
+
+
+def _sample_size(study: Study) -> Iterator[Finding]:
+    n, machine = study.sample.n, study.spec.study == "machine"
+    wanted = 50 if machine else 100
+    subgroups = study.readings.groups.sizes.size
+    if n < FEWEST_READINGS:
+        message = f"{n} readings are too few to check for stability and normality."
+        yield Finding("few_readings", "critical", message, f"Measure at least {wanted} parts.")
+    elif n < wanted:
+        message = f"There are {n} readings, and a {study.spec.study} study calls for {wanted}."
+        action = "Measure more parts, or judge on the lower confidence bound."
+        if study.spec.acceptance.basis == "lower_bound":
+            action = "Measure more parts to narrow the intervals."
+        yield Finding("few_readings", "warning", message, action)
+    if not machine and study.readings.ids is not None and subgroups < 25:
+        message = f"The study has {count_of(subgroups, 'subgroup')}, and stability calls for 25."
+        yield Finding("few_subgroups", "warning", message, "Sample over a longer run.")
+
+
+def _resolution(study: Study) -> Iterator[Finding]:
+    """A gage should divide both the process spread and the tolerance into ten steps."""
+    step, sigma, width = study.resolution, study.within.value, study.tolerance.width
+    spans = {"process spread": 6 * sigma, "tolerance": np.inf if width is None else width}
+    span = min(spans, key=spans.__getitem__)
+    # A few readings can lie on a coarse grid by chance.
+    if study.sample.n < FEWEST_READINGS or 10 * step <= spans[span] * (1 + 1e-9):
+        return
+    message = f"The gage is too coarse: its step of {_step(study)} is over a tenth of the {span}."
+    decisive = False
+    if step > COARSEST_STEP * study.sample.deviation:
+        message += " Normality cannot be checked, and sigma is uncertain."
+        # With nearly all readings alike, the true sigma could be up to about half a step.
+        if index := study.judged_index:
+            at_worst = study.spec.acceptance.judged(index) * 2 * study.sample.deviation / step
+            decisive = at_worst < study.spec.acceptance.pass_at
+    action = "Use a gage with finer resolution, or record more digits."
+    yield Finding("coarse_resolution", "critical" if decisive else "warning", message, action)
+
+
+def _limits(study: Study) -> Iterator[Finding]:
+    lower, upper = study.indices["ppl"], study.indices["ppu"]
+    if lower is None and upper is None:
+        message = "No specification limit is given, so there are no indices and no verdict."
+        yield Finding("no_limits", "warning", message, "Add limits.lower, limits.upper or both.")
+    elif (
+        study.tolerance.lower == 0 <= study.sample.minimum
+        and lower
+        and upper
+        and lower.estimate < min(upper.estimate, study.spec.acceptance.pass_at)
+    ):
+        yield Finding(
+            "zero_as_limit",
+            "warning",
+            f"The lower limit of 0 sets the index. The upper side alone gives {fixed(upper.estimate, 2, study.spec.acceptance.thresholds)}.",
+            "If no part can be below 0, as with flatness, write lower_boundary: 0 instead.",
+        )
+
+
+def _layout(study: Study) -> Iterator[Finding]:
+    readings = study.readings
+    if readings.ids is None:
+        return
+    sizes = readings.groups.sizes
+    tally = np.bincount(sizes)
+    usual = int(np.flatnonzero(tally == tally.max())[-1])
+    if (odd := np.flatnonzero(sizes != usual)).size:
+        listed = [f"{readings.describe(position)} has {sizes[position]}" for position in odd[:3]]
+        more = [f"{odd.size - 3:,} more differ"] if odd.size > 3 else []
+        message = f"The usual subgroup size is {usual}, but {some_of(listed + more)}. "
+        message += "Each size has its own control limits."
+        if tally[1]:
+            message += " A lone reading adds nothing to the within sigma."
+        yield Finding("unequal_subgroups", "info", message)
+    ids = readings.ids[~np.isnan(readings.values)]
+    if np.count_nonzero(np.diff(ids)) >= sizes.size:
+        yield Finding(
+            "scattered_subgroups",
+            "warning",
+            "Some subgroup names return after others. All rows of one name were taken as one subgroup.",
+            "If the numbering restarts, make the names unique or use subgroup_size.",
+        )
+
+
+def _gaps(study: Study) -> Iterator[Finding]:
+    readings, spec = study.readings, study.spec
+    if readings.missing:
+        rows = np.unique(readings.file_rows[np.isnan(readings.with_excluded)])
+        where = f"row{'s' * (rows.size > 1)} {some_of(rows)}"
+        message = f"Left out as missing: {count_of(readings.missing, 'reading')}, in {where}."
+        yield Finding("missing_readings", "info", message)
+    if readings.excluded and study.indices["ppk"]:
+        everything = summarise(np.sort(readings.with_excluded[~np.isnan(readings.with_excluded)]))
+        family = normal_indices(
+            everything, everything.sigma, study.tolerance, spec.confidence, spec.sigma_width
+        )
+        index = fixed(
+            family.worst_side and family.worst_side.estimate, 2, spec.acceptance.thresholds
+        )
+        excluded = count_of(readings.excluded, "excluded reading")
+        message = f"With the {excluded}, {study.labels['ppk']} would be {index}."
+        yield Finding("effect_of_exclusions", "info", message)
+
+
+def _step(study: Study) -> str:
+    return as_given(float(significant(study.resolution, 3)))

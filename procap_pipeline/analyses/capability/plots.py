@@ -1,0 +1,158 @@
+"""The charts of a capability result."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from procap_pipeline.charts.model import Axis, Bars, Chart, Line, Mark, Points, Style
+from procap_pipeline.formatting import as_given, fixed, p_clause, reading_decimals
+from procap_pipeline.results.study import Result
+from procap_pipeline.stats.base import Floats
+
+_TITLES = {
+    "xbar_r": {"location": "Subgroup means (Xbar)", "spread": "Subgroup ranges (R)"},
+    "xbar_s": {"location": "Subgroup means (Xbar)", "spread": "Subgroup standard deviations (S)"},
+    "i_mr": {"location": "Individual readings (I)", "spread": "Moving ranges (MR)"},
+}
+_CONTROL_LINES: dict[str, tuple[str, Style]] = {
+    "upper": ("UCL", "control"),
+    "center": ("CL", "center"),
+    "lower": ("LCL", "control"),
+}
+_LIMIT_MARKS: dict[str, tuple[str, Style]] = {
+    "lower_boundary": ("Boundary", "center"),
+    "lower": ("LSL", "limit"),
+    "target": ("Target", "target"),
+    "upper": ("USL", "limit"),
+    "upper_boundary": ("Boundary", "center"),
+}
+_MOST_NOTES = 40
+
+
+def charts(result: Result) -> dict[str, Chart]:
+    return {
+        "location": _control_chart(result, "location"),
+        "histogram": _histogram(result),
+        "spread": _control_chart(result, "spread"),
+        "probability": _probability_plot(result),
+        "quantile_quantile": _quantile_plot(result),
+        "probability_probability": _probability_probability_plot(result),
+    }
+
+
+def _control_chart(result: Result, name: str) -> Chart:
+    chart, series = result.values["control_chart"], result.plot_data[name]
+    x, y = np.array(series["points"], float), np.array(series["values"], float)
+    rules = np.array(series["rules"])
+    signals = rules > 0
+    notes = [str(rule) for rule in rules[signals]] if signals.sum() <= _MOST_NOTES else []
+    # The line breaks at a missing reading, unless thinning has left gaps everywhere.
+    gaps = np.flatnonzero((np.diff(x) > 1) & (not series["thinned"])) + 1
+    layers: list[Line | Points | Mark] = [
+        *_control_lines(result, name),
+        Line(np.insert(x, gaps, np.nan), np.insert(y, gaps, np.nan)),
+        Points(x[~signals], y[~signals]),
+        Points(x[signals], y[signals], "signal", notes),
+    ]
+    if end := result.plot_data["baseline_end"]:
+        layers.append(Mark(end + 0.5, "End of baseline", "target"))
+
+    labels, ticks = series["labels"], None
+    if labels and labels != [str(point) for point in series["points"]]:
+        ticks = list(zip(x.tolist(), labels, strict=True))
+    noun = "Reading" if chart["kind"] == "i_mr" else "Subgroup"
+    if series["thinned"]:
+        noun += " (the lowest and highest of each stretch)"
+    across = Axis(noun, ticks, whole_numbers=True)
+    return Chart(_TITLES[chart["kind"]][name], layers, across, shape="wide")
+
+
+def _control_lines(result: Result, name: str) -> list[Line]:
+    """Limits that step with the subgroup size. They carry a value only if there is just one."""
+    values, series = result.values, result.plot_data[name]
+    by_size = {limits["size"]: limits for limits in values["control_chart"]["limits"]}
+    decimals = reading_decimals(values["resolution"] or 0, values["sigma_overall"]) + 1
+    x = np.array(series["points"], float)
+    borders = np.concatenate([[x[0] - 0.5], (x[:-1] + x[1:]) / 2, [x[-1] + 0.5]])
+    lines = []
+    for line, (label, style) in _CONTROL_LINES.items():
+        levels = np.array([by_size[size][f"{name}_{line}"] for size in series["sizes"]], float)
+        distinct = np.unique(levels[~np.isnan(levels)])
+        if distinct.size == 1:
+            label += f" {fixed(distinct[0], decimals if distinct[0] else 0)}"
+        if distinct.size:
+            steps = np.repeat(borders, 2)[1:-1]
+            lines.append(Line(steps, np.repeat(levels, 2), style, end_label=label))
+    return lines
+
+
+def _histogram(result: Result) -> Chart:
+    values, classes = result.values, result.plot_data["histogram"]
+    limits, edges = values["limits"], classes["edges"]
+    area = values["n"] * (edges[1] - edges[0])
+
+    def curve(sigma: float, style: Style, legend: str) -> Line:
+        z = np.linspace(-3.75, 3.75, 61)
+        x = values["mean"] + sigma * z
+        heights = area * np.exp(-(z**2) / 2) / (sigma * np.sqrt(2 * np.pi))
+        low, high = limits["lower_boundary"], limits["upper_boundary"]
+        possible = (x >= (-np.inf if low is None else low)) & (
+            x <= (np.inf if high is None else high)
+        )
+        return Line(x[possible], heights[possible], style, legend)
+
+    marks = [
+        Mark(limits[key], label if key == "target" else f"{label} {as_given(limits[key])}", style)
+        for key, (label, style) in _LIMIT_MARKS.items()
+        if limits[key] is not None
+    ]
+    layers: list[Bars | Line | Mark] = [
+        Bars(edges, classes["counts"]),
+        curve(values["sigma_overall"], "model", "Overall"),
+        curve(values["sigma_within"], "second_model", "Within"),
+        *marks,
+    ]
+    counts = Axis("Readings", minimum=0, whole_numbers=True)
+    return Chart("Histogram", layers, _reading_axis(result), counts, "narrow")
+
+
+def _probability_plot(result: Result) -> Chart:
+    ordered, scores = _ordered(result), special.ndtri(result.plot_data["positions"])
+    reach = max(-scores[0], scores[-1])
+    tails = (1, 10) if reach < 3.1 else (0.1, 5) if reach < 3.8 else (0.01, 2)
+    percents = [*tails, 50, *(100 - tail for tail in reversed(tails))]
+    ticks = [(float(special.ndtri(share / 100)), as_given(share)) for share in percents]
+    ends = np.array([-1.0, 1.0]) * max(reach, ticks[-1][0])
+    layers = [Line(_quantiles(result.values, ends), ends, "model"), Points(ordered, scores)]
+    title = "Normal probability plot"
+    if test := result.values["fit_tests"]["anderson_darling_rounded"]:
+        title += f", {p_clause(test['p'])}"
+    return Chart(title, layers, _reading_axis(result), Axis("Percent", ticks), "narrow")
+
+
+def _quantile_plot(result: Result) -> Chart:
+    expected = _quantiles(result.values, special.ndtri(result.plot_data["positions"]))
+    ends = expected[[0, -1]]
+    layers = [Line(ends, ends, "model"), Points(expected, _ordered(result))]
+    return Chart("Q-Q plot", layers, Axis("Normal quantile"), Axis("Reading"))
+
+
+def _probability_probability_plot(result: Result) -> Chart:
+    values = result.values
+    fitted = special.ndtr((_ordered(result) - values["mean"]) / values["sigma_overall"])
+    layers = [Line([0, 1], [0, 1], "model"), Points(fitted, result.plot_data["positions"])]
+    return Chart("P-P plot", layers, Axis("Normal probability"), Axis("Observed probability"))
+
+
+def _ordered(result: Result) -> Floats:
+    return np.array(result.plot_data["ordered"], float)
+
+
+def _quantiles(values: dict[str, Any], scores: Floats) -> Floats:
+    return float(values["mean"]) + float(values["sigma_overall"]) * scores
+
+
+def _reading_axis(result: Result) -> Axis:
+    name, unit = result.about.get("characteristic", result.name), result.about.get("unit")
+    return Axis(f"{name} ({unit})" if unit else name)

@@ -1,0 +1,124 @@
+"""The keys of a capability study."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, PositiveFloat, PositiveInt, model_validator
+
+from procap_pipeline.analyses.acceptance import Acceptance
+from procap_pipeline.analyses.capability.conventions import Convention
+from procap_pipeline.errors import InputError, Problem
+from procap_pipeline.spec.fields import Filter, ListOf, Name, SpecModel
+from procap_pipeline.spec.models import Columns, Limits, Spec
+from procap_pipeline.stats.control_charts import ChartKind
+from procap_pipeline.stats.nelson import ALL_RULES
+from procap_pipeline.stats.within import Estimator
+
+
+class CapabilityColumns(Columns):
+    """The column of the data that plays each role."""
+
+    value: Name
+    """The readings, in time order."""
+    subgroup: Name | None = None
+    """Rows with the same text here form a subgroup."""
+
+
+class Baseline(SpecModel):
+    """The phase whose readings set the control limits. Give one of the two keys."""
+
+    first: Annotated[int, Field(ge=2)] | None = None
+    """This many subgroups, or individual readings, from the start."""
+    where: Filter = {}
+    """The rows with these values, such as {phase: 1}."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if bool(self.first) == bool(self.where):
+            raise InputError("control_chart.baseline needs first or where, such as first: 25.")
+        return self
+
+
+class ControlChartOptions(SpecModel):
+    """The control charts, their rules and their limits."""
+
+    kind: ChartKind | None = None
+    """By default the one that suits the within sigma and the subgroup size."""
+    rules: Annotated[ListOf[Annotated[int, Field(ge=1, le=8)]], Field(min_length=1)] = [*ALL_RULES]
+    """Nelson's rules for the chart of means or individuals. The spread chart has only rule 1."""
+    run_length: Annotated[int, Field(ge=5, le=25)] = 9
+    """Points in a row on one side for rule 2. AIAG's manual uses 7."""
+    center: float | None = None
+    """Freezes the centre line."""
+    sigma: PositiveFloat | None = None
+    """Freezes the limits. It is the sigma of single readings, not of subgroup means."""
+    baseline: Baseline | None = None
+
+    @model_validator(mode="after")
+    def _frozen_once(self) -> Self:
+        if self.baseline and self.center is not None and self.sigma is not None:
+            raise InputError(
+                "control_chart has center and sigma, which leave nothing for baseline to set. "
+                "Remove one or the other.",
+                key=("baseline",),
+            )
+        return self
+
+
+class QuantilePlotOptions(SpecModel):
+    """Rank i of n is plotted at (i - rank_adjustment) / (n + size_adjustment)."""
+
+    rank_adjustment: Annotated[float, Field(ge=0, lt=1)] = 0.375
+    """Blom's 0.375 by default. Benard's is 0.3."""
+    size_adjustment: Annotated[float, Field(ge=0, le=1)] = 0.25
+    """Blom's 0.25 by default. Benard's is 0.4."""
+
+    @model_validator(mode="after")
+    def _below_one(self) -> Self:
+        if self.rank_adjustment + self.size_adjustment < 1e-6:
+            raise InputError("Both adjustments are 0, which plots the last reading at infinity.")
+        return self
+
+
+class CapabilitySpec(Spec):
+    """Process or machine capability of a measured characteristic."""
+
+    columns: CapabilityColumns
+    limits: Limits = Limits()
+    subgroup_size: PositiveInt | None = None
+    """Consecutive rows in each subgroup, where no column names the subgroups."""
+    study: Literal["process", "machine"] = "process"
+    """A machine study calls the overall indices Cm and Cmk, and expects 50 readings."""
+    convention: Convention = "aiag"
+    """Sets the default within sigma and the printed labels."""
+    within: Estimator | None = None
+    """The estimator of the within sigma, in place of the convention's."""
+    distribution: Literal["normal"] = "normal"
+    """The model for the readings."""
+    index_method: Literal["percentile", "z_score"] | None = None
+    """How indices come from the model. For the normal, the two agree."""
+    sigma_width: Annotated[float, Field(ge=1, le=24)] = 6.0
+    """The process spread, in sigmas."""
+    resolution: Annotated[float, Field(ge=0)] | None = None
+    """The step to which readings are rounded. By default it is found from them."""
+    stability: Literal["default", "strict"] = "default"
+    """By default signals that chance explains do not count. `strict` counts every one."""
+    control_chart: ControlChartOptions = ControlChartOptions()
+    quantile_plot: QuantilePlotOptions = QuantilePlotOptions()
+    acceptance: Acceptance = Acceptance()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        problems = []
+        kind = self.control_chart.kind
+        if kind and self.within and (kind == "i_mr") != (self.within == "moving_range"):
+            message = f"within: {self.within} does not go with an {kind} chart. Remove one of them."
+            problems.append(Problem(message, key=("within",)))
+        if self.acceptance.index in ("cm", "cmk") and self.study != "machine":
+            message = f"{self.acceptance.index} is an index of machine studies. Add study: machine."
+            problems.append(Problem(message, key=("acceptance", "index")))
+        if self.columns.subgroup == self.columns.value:
+            message = "columns.subgroup names the column of readings. Name another, or remove it."
+            problems.append(Problem(message, key=("columns", "subgroup")))
+        if problems:
+            raise InputError(*problems)
+        return self

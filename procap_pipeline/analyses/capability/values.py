@@ -1,0 +1,129 @@
+"""The figures of a capability study, under the keys of its stored result."""
+
+import numpy as np
+
+from procap_pipeline.analyses.capability import conventions
+from procap_pipeline.analyses.capability.study import Study
+from procap_pipeline.stats.base import Sigma
+from procap_pipeline.stats.indices import expected_ppm, normal_indices, observed_ppm, z_scores
+from procap_pipeline.stats.within import Estimator, within_sigma
+
+
+def study_values(study: Study) -> dict[str, object]:
+    spec, sample, readings = study.spec, study.sample, study.readings
+    within = z_scores(sample.mean, study.within.value, study.tolerance)
+    overall = z_scores(sample.mean, sample.deviation, study.tolerance)
+    acceptance = spec.acceptance
+    return {
+        "n": sample.n,
+        "n_missing": readings.missing,
+        "n_excluded": readings.excluded,
+        "n_subgroups": None if readings.ids is None else readings.groups.sizes.size,
+        "mean": sample.mean,
+        "sigma_within": study.within.value,
+        "sigma_overall": sample.deviation,
+        "df_within": study.within.df,
+        "minimum": sample.minimum,
+        "median": sample.median,
+        "maximum": sample.maximum,
+        "skewness": sample.skewness,
+        "excess_kurtosis": sample.excess_kurtosis,
+        "resolution": study.resolution or None,
+        **study.indices,
+        "ppm_expected": expected_ppm(overall).total,
+        "ppm_observed": (observed := observed_ppm(study.ordered, study.tolerance)).total,
+        "ppm": {
+            "observed": observed,
+            "within": expected_ppm(within),
+            "overall": expected_ppm(overall),
+        },
+        "z": {"within": within, "overall": overall},
+        "stable": study.control.stable,
+        "distribution": spec.distribution,
+        "parameters": {"mu": sample.mean, "sigma": sample.deviation},
+        "model_rejected": study.fit.rejected,
+        "fit_tests": study.fit.tests,
+        "control_chart": _control_chart(study),
+        "conventions": _conventions(study),
+        "limits": dict(spec.limits),
+        "acceptance": {
+            "index": acceptance.index,
+            "pass": acceptance.pass_at,
+            "review": acceptance.review_at,
+            "basis": acceptance.basis,
+        },
+        "study": spec.study,
+        "convention": spec.convention,
+        "within": study.estimator,
+        "confidence": spec.confidence,
+        "sigma_width": spec.sigma_width,
+        "labels": study.labels,
+    }
+
+
+def _control_chart(study: Study) -> dict[str, object]:
+    control, readings = study.control, study.readings
+    sizes, examples, counts = np.unique(
+        readings.groups.sizes, return_index=True, return_counts=True
+    )
+    charts = {"location": control.location, "spread": control.spread}
+    lines = {
+        f"{name}_{line}": getattr(chart, line)[examples]
+        for name, chart in charts.items()
+        for line in ("lower", "center", "upper")
+    }
+    return {
+        "kind": control.kind,
+        "limits_from": control.limits_from,
+        "center": control.center,
+        "sigma": control.sigma,
+        "limits": [
+            {"size": size, "count": count} | {key: line[index] for key, line in lines.items()}
+            for index, (size, count) in enumerate(zip(sizes, counts, strict=True))
+        ],
+        "rules": sorted(set(study.spec.control_chart.rules)),
+        "signals": [
+            {
+                "chart": signal.chart,
+                "rule": signal.rule,
+                "description": signal.description,
+                "points": readings.groups.ids[signal.positions] + 1,
+                "labels": readings.labels(signal.positions) if readings.names else None,
+            }
+            for signal in control.signals
+        ],
+        "instability": [{"cause": found.cause, "p": found.p} for found in control.evidence],
+    }
+
+
+def _conventions(study: Study) -> list[dict[str, object]]:
+    """The headline indices as each convention would compute and name them by default."""
+    spec, groups = study.spec, study.readings.groups
+    sigmas: dict[Estimator, Sigma] = {study.estimator: study.within}
+    rows: list[dict[str, object]] = []
+    for convention, name in conventions.CONVENTION_NAMES.items():
+        estimator = conventions.default_estimator(convention, groups)
+        if estimator not in sigmas:
+            sigmas[estimator] = within_sigma(groups, estimator)
+        sigma = sigmas[estimator]
+        cpk = normal_indices(
+            study.sample, sigma, study.tolerance, spec.confidence, spec.sigma_width
+        ).worst_side
+        ppk = study.indices["ppk"]
+        labels = conventions.index_labels(
+            convention, machine=spec.study == "machine", stable=study.control.stable
+        )
+        rows.append(
+            {
+                "convention": convention,
+                "name": name,
+                "within": estimator,
+                "within_name": conventions.ESTIMATOR_NAMES[estimator],
+                "sigma_within": sigma.value,
+                "cpk": cpk and cpk.estimate,
+                "cpk_label": labels["cpk"],
+                "ppk": ppk and ppk.estimate,
+                "ppk_label": labels["ppk"],
+            }
+        )
+    return rows

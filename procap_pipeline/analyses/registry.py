@@ -1,0 +1,58 @@
+"""Find analyses by entry point. Built-in ones register in the same way as outside ones."""
+
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any
+
+from procap_pipeline.analyses.base import Analysis
+from procap_pipeline.errors import InputError, quote, some_of, suggest
+
+ENTRY_POINT_GROUP = "procap.analyses"
+
+
+class PluginError(RuntimeError):
+    """An installed analysis cannot be loaded."""
+
+
+def analysis_names() -> list[str]:
+    return sorted(_entry_points())
+
+
+@cache
+def load_analysis(name: str) -> Analysis[Any]:
+    offers = _entry_points().get(name)
+    if not offers:
+        hint = suggest(name, analysis_names(), "installed analyses")
+        raise InputError(f"There is no analysis {quote(name)}. {hint}", key=("analysis",))
+    if len(offers) > 1:
+        raise PluginError(
+            f"{some_of(offers)} each claim the analysis {quote(name)}. Uninstall one."
+        )
+    (entry_point,) = offers.values()
+    try:
+        analysis = entry_point.load()
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise PluginError(f"The plugin {entry_point.value} failed to load. {cause}") from error
+    if not isinstance(analysis, Analysis):
+        raise PluginError(f"{entry_point.value} is not a procap_pipeline.plugin.Analysis.")
+    return analysis
+
+
+def load_all() -> tuple[dict[str, Analysis[Any]], list[str]]:
+    """The analyses that load, and why each of the others does not."""
+    analyses, failures = {}, []
+    for name in analysis_names():
+        try:
+            analyses[name] = load_analysis(name)
+        except PluginError as error:
+            failures.append(str(error))
+    return analyses, failures
+
+
+@cache
+def _entry_points() -> dict[str, dict[str, EntryPoint]]:
+    found: dict[str, dict[str, EntryPoint]] = {}
+    for entry_point in entry_points(group=ENTRY_POINT_GROUP):
+        found.setdefault(entry_point.name, {})[entry_point.value] = entry_point
+    return found

@@ -1,0 +1,1 @@
+"""Charts as plain descriptions, and one theme that draws them."""

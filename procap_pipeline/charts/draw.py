@@ -1,0 +1,245 @@
+"""Draw a chart as SVG.
+
+Artists go straight onto a `Figure`, in points. Matplotlib's `Axes` would take several times as
+long to build as all the rest, and would still leave the labels to be placed by hand.
+"""
+
+import io
+import re
+import threading
+import warnings
+from dataclasses import dataclass
+from typing import Any
+from xml.sax.saxutils import quoteattr
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.text import Text
+from matplotlib.transforms import IdentityTransform
+
+from procap_pipeline.charts import theme
+from procap_pipeline.charts.labels import choose_ticks, fit_text, spread_apart, text_width
+from procap_pipeline.charts.model import Axis, Bars, Chart, Line, Mark, Numbers, Points
+from procap_pipeline.charts.theme import FONT_SIZE, PENS, Pen
+from procap_pipeline.stats.base import Floats
+
+_SETTINGS: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "procap", "text.usetex": False}
+_SETTINGS_LOCK = threading.Lock()
+_LINE_HEIGHT = FONT_SIZE * 1.25
+_TITLE_HEIGHT = 14.0
+_DIAMOND = Path([(0, 1.5), (1.5, 0), (0, -1.5), (-1.5, 0), (0, 1.5)], closed=True)
+_DOT = Path.unit_regular_polygon(10)
+
+
+def to_svg(chart: Chart, height: float = theme.HEIGHT) -> str:
+    """An `<svg>` element that can stand alone or inside HTML. Its text stays text."""
+    with _SETTINGS_LOCK, mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+        # The viewer's fonts draw the text, so it does not matter what matplotlib's lack.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        drawing = _Drawing(chart, height)
+        output = io.StringIO()
+        FigureCanvasSVG(drawing.figure).print_svg(output)
+
+    body = output.getvalue().partition("</defs>")[2]
+    # Several charts share a page, so their ids would clash.
+    body = re.sub(r'<g id="\w+">', "<g>", body)
+    body = re.sub(r'(<text style="[^"]*?)font-family: [^;"]*;? ?', r"\1", body)
+    title = quoteattr(fit_text(chart.title, 1000))
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {drawing.width:g} {height:g}" '
+        f'role="img" aria-label={title} font-family="{theme.FONT_FAMILY}">{body}'
+    )
+
+
+@dataclass(frozen=True)
+class _Scale:
+    """Maps an axis's data, from `low` to `high`, onto points from `start` to `end`."""
+
+    low: float
+    high: float
+    start: float
+    end: float
+
+    def __call__(self, values: Numbers) -> Floats:
+        shares = (np.asarray(values, dtype=float) - self.low) / (self.high - self.low)
+        return np.round(self.start + shares.clip(0, 1) * (self.end - self.start), 2)
+
+
+class _Drawing:
+    def __init__(self, chart: Chart, height: float) -> None:
+        self.width, self.height = theme.WIDTHS[chart.shape], height
+        self.figure = Figure(figsize=(self.width / 72, height / 72), dpi=72, frameon=False)
+        lines = [layer for layer in chart.layers if isinstance(layer, Line)]
+        marks = [layer for layer in chart.layers if isinstance(layer, Mark)]
+        labelled = [line for line in lines if line.end_label]
+
+        x_range, y_range = _ranges(chart)
+        bottom = _LINE_HEIGHT * (2 if chart.x.label else 1) + 6
+        top = height - _TITLE_HEIGHT - _LINE_HEIGHT * bool(marks)
+        y_ticks = choose_ticks(chart.y, *y_range, top - bottom, lambda _: _LINE_HEIGHT * 1.1)
+        # Stacked wide charts share an x axis, so their margins are kept equal where they can be.
+        least_left, least_right = (30.0, 50.0) if chart.shape == "wide" else (10.0, 4.0)
+        left = max([least_left, *(text_width(text) for _, text in y_ticks)]) + 4
+        left += _LINE_HEIGHT * bool(chart.y.label)
+        end_widths = [text_width(line.end_label or "") for line in labelled]
+        right = self.width - max([least_right, *end_widths]) - 4
+        self.x, self.y = _Scale(*x_range, left, right), _Scale(*y_range, bottom, top)
+
+        self._frame(chart, y_ticks)
+        for layer in chart.layers:
+            match layer:
+                case Line():
+                    self._polyline(self.x(layer.x), self.y(layer.y), PENS[layer.style])
+                case Points():
+                    self._points(layer)
+                case Bars():
+                    self._bars(layer)
+        self._marks(marks)
+        self._end_labels(labelled)
+        self._heading(chart.title, [line for line in lines if line.legend])
+
+    def _frame(self, chart: Chart, y_ticks: list[tuple[float, str]]) -> None:
+        x, y = self.x, self.y
+        x_ticks = choose_ticks(chart.x, x.low, x.high, x.end - x.start, lambda t: text_width(t) + 7)
+        across = [x.start, x.end, x.end, x.start, x.start]
+        up = [y.start, y.start, y.end, y.end, y.start]
+        for place, text in x_ticks:
+            at, half = x([place])[0], text_width(text) / 2
+            across += [np.nan, at, at]
+            up += [np.nan, y.start, y.start - 2]
+            if half <= at <= self.width - half:
+                self._text(at, y.start - 2 - FONT_SIZE, text, "center")
+        for place, text in y_ticks:
+            at = y([place])[0]
+            across += [np.nan, x.start, x.start - 2]
+            up += [np.nan, at, at]
+            self._text(x.start - 3.5, at - FONT_SIZE * 0.35, text, "right")
+        self._polyline(np.array(across), np.array(up), Pen(theme.FRAME, 0.5))
+        self._text((x.start + x.end) / 2, 3, fit_text(chart.x.label, x.end - x.start), "center")
+        y_label = fit_text(chart.y.label, y.end - y.start + 20)
+        self._text(FONT_SIZE, (y.start + y.end) / 2, y_label, "center", rotation=90)
+
+    def _heading(self, title: str, entries: list[Line]) -> None:
+        baseline, right = self.height - theme.TITLE_SIZE - 1, self.width - 4
+        for line in reversed(entries):
+            legend = fit_text(line.legend or "", 60)
+            right -= text_width(legend)
+            self._text(right, baseline, legend, "left")
+            sample = np.array([right - 14, right - 2])
+            self._polyline(sample, np.full(2, baseline + 2.2), PENS[line.style])
+            right -= 17
+        title = fit_text(title, right, theme.TITLE_SIZE * 1.05)
+        self._text(
+            0, baseline, title, "left", color=theme.INK, size=theme.TITLE_SIZE, weight="bold"
+        )
+
+    def _points(self, points: Points) -> None:
+        centres = np.column_stack([self.x(points.x), self.y(points.y)])
+        shown = centres[~np.isnan(centres).any(axis=1)]
+        if not shown.size:
+            return
+        shape = _DIAMOND if points.style == "signal" else _DOT
+        radius = 1.7 if len(shown) <= 60 else 1.15 if len(shown) <= 250 else 0.8
+        # All the markers form one path: WeasyPrint is slow on an element for each.
+        outlines = np.round(shown[:, np.newaxis] + radius * shape.vertices, 2).reshape(-1, 2)
+        colour = PENS[points.style].colour
+        self._path(Path(outlines, np.tile(np.asarray(shape.codes), len(shown))), None, colour)
+
+        placed: list[tuple[float, float, float]] = []
+        for (x, y), note in zip(centres.tolist(), points.notes, strict=False):
+            half = text_width(note, FONT_SIZE - 1) / 2
+            y += 3.8 if y > (self.y.start + self.y.end) / 2 else -8
+            if (
+                self.x.start < x - half
+                and x + half < self.x.end
+                and not any(
+                    abs(x - x2) < half + half2 + 1 and abs(y - y2) < FONT_SIZE
+                    for x2, y2, half2 in placed
+                )
+            ):
+                placed.append((x, y, half))
+                self._text(x, y, note, "center", color=colour, size=FONT_SIZE - 1)
+
+    def _bars(self, bars: Bars) -> None:
+        edges, base = self.x(bars.edges), self.y.start
+        # A class of one among thousands must still show.
+        tops = np.maximum(self.y(bars.heights), base + 1)
+        boxes = [
+            Path(
+                [(left, base), (left, top), (right, top), (right, base), (left, base)], closed=True
+            )
+            for left, right, top, height in zip(edges, edges[1:], tops, bars.heights, strict=False)
+            if height
+        ]
+        self._path(Path.make_compound_path(*boxes), Pen(PENS["data"].colour, 0.3), theme.BAR_FILL)
+
+    def _marks(self, marks: list[Mark]) -> None:
+        places = self.x([mark.x for mark in marks]).tolist()
+        labels = [fit_text(mark.label, self.width / len(marks) - 4) for mark in marks]
+        centres = spread_apart(places, [text_width(label) + 3 for label in labels], 0, self.width)
+        for mark, label, place, centre in zip(marks, labels, places, centres, strict=True):
+            pen = PENS[mark.style]
+            self._polyline(np.full(2, place), np.array([self.y.start, self.y.end]), pen)
+            self._text(centre, self.y.end + 2.5, label, "center", color=pen.colour)
+
+    def _end_labels(self, lines: list[Line]) -> None:
+        heights = [self.y(line.y) for line in lines]
+        ends = [float(height[~np.isnan(height)][-1]) for height in heights]
+        centres = spread_apart(ends, [_LINE_HEIGHT] * len(ends), self.y.start - 3, self.y.end + 3)
+        for line, centre in zip(lines, centres, strict=True):
+            label, colour = fit_text(line.end_label or "", self.width), PENS[line.style].colour
+            self._text(self.x.end + 3, centre - FONT_SIZE * 0.35, label, "left", color=colour)
+
+    def _polyline(self, x: Floats, y: Floats, pen: Pen) -> None:
+        self._path(Path(np.column_stack([x, y])), pen)
+
+    def _path(self, path: Path, pen: Pen | None, fill: str = "none") -> None:
+        patch = PathPatch(
+            path,
+            facecolor=fill,
+            edgecolor=pen.colour if pen else "none",
+            linewidth=pen.width if pen else 0,
+            linestyle=(0, pen.dashes) if pen and pen.dashes else "solid",
+            joinstyle="round",
+            transform=IdentityTransform(),
+        )
+        self.figure.add_artist(patch)
+
+    def _text(self, x: float, baseline: float, text: str, align: str, **style: Any) -> None:
+        if text:
+            style = {"color": theme.MUTED, "size": FONT_SIZE, "family": "DejaVu Sans"} | style
+            artist = Text(
+                x, baseline, text, ha=align, rotation_mode="anchor", parse_math=False, **style
+            )
+            artist.set_transform(IdentityTransform())
+            self.figure.add_artist(artist)
+
+
+def _ranges(chart: Chart) -> tuple[tuple[float, float], tuple[float, float]]:
+    across: list[Numbers] = []
+    up: list[Numbers] = []
+    for layer in chart.layers:
+        match layer:
+            case Line() | Points():
+                across.append(layer.x)
+                up.append(layer.y)
+            case Bars():
+                across.append(layer.edges)
+                up += [layer.heights, [0]]
+            case Mark():
+                across.append([layer.x])
+    noted = any(isinstance(layer, Points) and layer.notes for layer in chart.layers)
+    return _padded(across, chart.x, 0.025), _padded(up, chart.y, 0.15 if noted else 0.07)
+
+
+def _padded(series: list[Numbers], axis: Axis, share: float) -> tuple[float, float]:
+    values = np.concatenate([np.empty(0), *(np.asarray(part, dtype=float) for part in series)])
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
+    low = low if axis.minimum is None else axis.minimum
+    margin = (high - low) * share or abs(high) * share or 1.0
+    return low - margin * (axis.minimum is None), high + margin

@@ -1,0 +1,73 @@
+"""Measure and place text so that no label overlaps another."""
+
+import math
+import unicodedata
+from collections.abc import Callable, Sequence
+
+from matplotlib.ticker import MaxNLocator
+
+from procap_pipeline.charts.model import Axis
+from procap_pipeline.charts.theme import FONT_SIZE
+from procap_pipeline.errors import printable
+from procap_pipeline.formatting import decimals_of, fixed
+
+
+def text_width(text: str, size: float = FONT_SIZE) -> float:
+    """An upper estimate. The reader's own fonts set the text, so it cannot be measured here."""
+
+    def ems(character: str) -> float:
+        if unicodedata.east_asian_width(character) in "WF" or character in "MWmw%@…":
+            return 1.0
+        return 0.34 if character in " .,:il()" else 0.72 if character.isupper() else 0.64
+
+    return size * sum(map(ems, text))
+
+
+def fit_text(text: str, width: float, size: float = FONT_SIZE) -> str:
+    """The text on one line, cut short if it is wider than `width`."""
+    text = printable(" ".join(text.split()))[:200]
+    while len(text) > 1 and text_width(text, size) > width:
+        text = text[:-2] + "…"
+    return text
+
+
+def spread_apart(
+    wanted: Sequence[float], sizes: Sequence[float], low: float, high: float
+) -> list[float]:
+    """Centres as near to `wanted` as lets labels of these sizes lie clear of each other."""
+    order = sorted(range(len(wanted)), key=wanted.__getitem__)
+    centres = list(wanted)
+    for index in order:
+        centres[index] = max(centres[index], low + sizes[index] / 2)
+        low = centres[index] + sizes[index] / 2
+    for index in reversed(order):
+        centres[index] = min(centres[index], high - sizes[index] / 2)
+        high = centres[index] - sizes[index] / 2
+    return centres
+
+
+def choose_ticks(
+    axis: Axis, low: float, high: float, length: float, extent: Callable[[str], float]
+) -> list[tuple[float, str]]:
+    """As many ticks as fit along `length` points, when each label takes up `extent(label)`."""
+
+    def fits(ticks: list[tuple[float, str]]) -> bool:
+        return all(
+            (right - left) / (high - low) * length >= (extent(left_text) + extent(right_text)) / 2
+            for (left, left_text), (right, right_text) in zip(ticks, ticks[1:], strict=False)
+        )
+
+    if axis.ticks is not None:
+        given = [(place, fit_text(text, 60)) for place, text in axis.ticks if low <= place <= high]
+        strides = (base * 10**power for power in range(9) for base in (1, 2, 5))
+        return next(ticks for stride in strides if fits(ticks := given[::stride]))
+
+    for bins in range(7, 0, -1):
+        locator = MaxNLocator(bins, steps=[1, 2, 5, 10], integer=axis.whole_numbers, min_n_ticks=1)
+        places = [float(place) for place in locator.tick_values(low, high)]
+        step = places[1] - places[0] if len(places) > 1 else high - low
+        decimals = decimals_of(10.0 ** math.floor(math.log10(step) + 0.01))
+        ticks = [(place, fixed(place, decimals)) for place in places if low <= place <= high]
+        if fits(ticks):
+            break
+    return ticks

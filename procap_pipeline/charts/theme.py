@@ -1,0 +1,37 @@
+"""Sizes in points, and styles that differ in dash or shape as well as colour, for greyscale."""
+
+from dataclasses import dataclass
+
+from procap_pipeline.charts.model import Style
+
+FONT_FAMILY = "'Liberation Sans', Arial, Helvetica, 'DejaVu Sans', sans-serif"
+FONT_SIZE = 6.5
+TITLE_SIZE = 8.0
+WIDTHS = {"wide": 305.0, "narrow": 215.0, "half": 260.0}
+HEIGHT = 132.0
+
+INK = "#1c2733"
+MUTED = "#55616e"
+FRAME = "#aab3bd"
+BAR_FILL = "#c9dcec"
+
+
+@dataclass(frozen=True)
+class Pen:
+    colour: str
+    width: float
+    dashes: tuple[float, ...] = ()
+
+
+# Blue and vermilion stay apart under the common kinds of colour blindness.
+PENS: dict[Style, Pen] = {
+    "data": Pen("#1f5f99", 0.6),
+    "signal": Pen("#c23b00", 0.8),
+    "model": Pen(INK, 1.0),
+    "second_model": Pen("#1f5f99", 1.0, (3, 1.5)),
+    "center": Pen(MUTED, 0.6),
+    "control": Pen("#c23b00", 0.8, (5, 2.5)),
+    "limit": Pen("#c23b00", 1.2),
+    "target": Pen(MUTED, 0.8, (5, 2, 1, 2)),
+    "guide": Pen("#c4cbd3", 0.4, (2, 4)),
+}

@@ -1,0 +1,15 @@
+"""The `procap` command: arguments, progress and exit codes."""
+
+import gc
+
+from procap_pipeline.cli.commands import app
+
+
+def main() -> None:
+    # Imports and page layout make millions of long-lived objects. At its usual threshold, the
+    # collector spends a fifth of a run walking them.
+    gc.set_threshold(100_000)
+    try:
+        app(prog_name="procap")
+    finally:
+        gc.freeze()

@@ -1,0 +1,30 @@
+"""Everything that an outside analysis needs. These names are stable; other modules are not."""
+
+from procap_pipeline.analyses.base import Analysis
+from procap_pipeline.charts.model import Axis, Bars, Chart, Line, Mark, Points
+from procap_pipeline.errors import InputError
+from procap_pipeline.results.outcome import Finding, Headline, Outcome
+from procap_pipeline.results.study import Result
+from procap_pipeline.sources.table import Table
+from procap_pipeline.spec.models import Columns, Limits, Spec
+from procap_pipeline.stats.base import Estimate
+
+__all__ = [
+    "Analysis",
+    "Axis",
+    "Bars",
+    "Chart",
+    "Columns",
+    "Estimate",
+    "Finding",
+    "Headline",
+    "InputError",
+    "Limits",
+    "Line",
+    "Mark",
+    "Outcome",
+    "Points",
+    "Result",
+    "Spec",
+    "Table",
+]

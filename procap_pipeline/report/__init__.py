@@ -1,0 +1,1 @@
+"""A result to HTML, PDF or a workbook. A report is drawn from the result alone."""

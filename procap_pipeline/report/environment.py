@@ -1,0 +1,78 @@
+"""The sandbox that templates run in, and the filters that they may use."""
+
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+
+from jinja2 import (
+    ChoiceLoader,
+    FileSystemLoader,
+    PrefixLoader,
+    StrictUndefined,
+    TemplateError,
+    TemplateNotFound,
+)
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+
+from procap_pipeline import formatting
+from procap_pipeline.errors import InputError, Problem, some_of
+from procap_pipeline.report.figures import flatten
+
+_HERE = Path(__file__).parent
+# A wheel carries the templates inside the package. A checkout keeps them at its top level.
+_CHECKOUT = _HERE.parents[1]
+BUILT_IN = _CHECKOUT / "templates" if not (_HERE / "templates").is_dir() else _HERE / "templates"
+
+
+@lru_cache(maxsize=16)
+def environment(folders: tuple[Path, ...]) -> ImmutableSandboxedEnvironment:
+    """An override can extend the template that it replaces as "procap/<name>"."""
+    built_in = FileSystemLoader(BUILT_IN)
+    own = FileSystemLoader(folders, encoding="utf-8-sig")
+    sandbox = ImmutableSandboxedEnvironment(
+        loader=ChoiceLoader([own, built_in, PrefixLoader({"procap": built_in})]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    sandbox.filters |= {
+        "as_given": formatting.as_given,
+        "count_of": formatting.count_of,
+        "field_name": field_name,
+        "fixed": formatting.fixed,
+        "flatten": flatten,
+        "p_value": formatting.p_value,
+        "percent": formatting.percent,
+        "ppm": formatting.ppm,
+        "reading_decimals": formatting.reading_decimals,
+        "significant": formatting.significant,
+        "some_of": some_of,
+    }
+    return sandbox
+
+
+def field_name(key: str) -> str:
+    """A key of `about` as a header shows it."""
+    return key[:1].upper() + key[1:].replace("_", " ")
+
+
+@contextmanager
+def template_errors(folders: Sequence[Path]) -> Iterator[None]:
+    """An error in a user's template is a refusal that names its line. One in ours is a fault."""
+    try:
+        yield
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        theirs = [f for f in frames if any(Path(f.filename).is_relative_to(d) for d in folders)]
+        if not theirs and not (folders and isinstance(error, TemplateError | UnicodeError)):
+            raise
+        place = f"{theirs[-1].filename}:{theirs[-1].lineno}" if theirs else str(folders[0])
+        cause = (
+            f"there is no template {error.name}" if isinstance(error, TemplateNotFound) else error
+        )
+        raise InputError(
+            Problem(f"The template failed: {str(cause).rstrip('.')}.", place)
+        ) from None

@@ -1,0 +1,39 @@
+"""The output formats. Each imports its libraries only when it is asked for."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from procap_pipeline.errors import InputError, quote, suggest
+
+if TYPE_CHECKING:
+    from procap_pipeline.results.study import StudyResult
+
+FORMATS = ("html", "pdf", "json", "xlsx")
+
+
+def check_format(format_: str) -> str:
+    if format_ not in FORMATS:
+        raise InputError(
+            f"There is no format {quote(format_)}. {suggest(format_, FORMATS, 'formats')}"
+        )
+    return format_
+
+
+def render(study: "StudyResult", format_: str, templates: Sequence[Path] = ()) -> bytes:
+    """`templates` are folders that are searched, in order, before the built-in templates."""
+    match check_format(format_):
+        case "html":
+            from procap_pipeline.report.pages import Pages
+
+            return Pages(study, templates).html().encode()
+        case "pdf":
+            from procap_pipeline.report.pdf import render_pdf
+
+            return render_pdf(study, templates)
+        case "xlsx":
+            from procap_pipeline.report.workbook import render_workbook
+
+            return render_workbook(study)
+        case _:
+            return study.json_text().encode()

@@ -1,0 +1,1 @@
+"""Plans the work, runs it on an executor, and writes the outputs."""

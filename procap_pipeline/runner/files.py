@@ -1,0 +1,35 @@
+"""Write files so that a reader sees the old one or the new one, and never a part."""
+
+import os
+import uuid
+from collections.abc import Mapping
+from pathlib import Path
+
+from procap_pipeline.errors import InputError, Problem
+
+
+def write_atomically(contents: Mapping[Path, bytes]) -> None:
+    """No file is replaced until all are safely on disk, so a full disk leaves the old set whole."""
+    staged: dict[Path, Path] = {}
+    try:
+        for path, content in contents.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            staged[path] = path.with_name(f".{uuid.uuid4().hex}.partial")
+            with staged[path].open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        for path, temporary in staged.items():
+            temporary.replace(path)
+    except OSError as error:
+        hint = (
+            " Is it open in another program?"
+            if isinstance(error, PermissionError) and path.exists()
+            else ""
+        )
+        raise InputError(
+            Problem(f"It cannot be written: {error.strerror}.{hint}", str(path))
+        ) from None
+    finally:
+        for temporary in staged.values():
+            temporary.unlink(missing_ok=True)

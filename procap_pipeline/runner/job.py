@@ -1,0 +1,91 @@
+"""One study from its spec to its files. Whatever happens comes back as a summary, not an error."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from procap_pipeline.errors import InputError, Problem
+from procap_pipeline.report.formats import render
+from procap_pipeline.results.outcome import Verdict
+from procap_pipeline.runner.files import write_atomically
+from procap_pipeline.runner.plan import PlannedStudy
+from procap_pipeline.runner.study import Crash, StudyRun, run_study
+from procap_pipeline.spec.document import read_document
+
+
+@dataclass(frozen=True)
+class Job:
+    study: PlannedStudy
+    out: Path = Path()
+    formats: tuple[str, ...] = ()
+    """With none, the study is computed and nothing is written."""
+    data: Path | None = None
+    templates: Path | None = None
+
+    def output(self, format_: str) -> Path:
+        return self.out / f"{self.study.stem}.{format_}"
+
+
+@dataclass(frozen=True)
+class ResultLine:
+    label: str
+    verdict: Verdict
+    headline: str
+
+
+@dataclass
+class JobSummary:
+    job: Job
+    results: list[ResultLine] = field(default_factory=list)
+    """Worst first. Empty if the spec was refused."""
+    problems: list[Problem] = field(default_factory=list)
+    crashes: list[Crash] = field(default_factory=list)
+    written: list[Path] = field(default_factory=list)
+
+    @property
+    def stale(self) -> list[Path]:
+        """Outputs of an earlier run that this one failed to replace."""
+        wanted = (self.job.output(format_) for format_ in self.job.formats)
+        return [path for path in wanted if path not in self.written and os.path.isfile(path)]
+
+
+def run_job(job: Job) -> JobSummary:
+    summary = JobSummary(job)
+    with _contained(summary):
+        run = run_study(read_document(job.study.spec), job.data)
+        summary.problems += run.problems
+        summary.crashes += run.crashes
+        summary.results = [
+            ResultLine(
+                result.label,
+                result.verdict,
+                f"{line.label} {line.text}" if (line := result.headline) else "",
+            )
+            for result in run.result.worst_first()
+        ]
+        _write(job, run, summary)
+    return summary
+
+
+def _write(job: Job, run: StudyRun, summary: JobSummary) -> None:
+    templates = [folder for folder in (run.templates, job.templates) if folder]
+    contents = {}
+    for format_ in job.formats:
+        # A missing PDF library or a faulty template must not cost the other formats.
+        with _contained(summary):
+            contents[job.output(format_)] = render(run.result, format_, templates)
+    write_atomically(contents)
+    summary.written += contents
+
+
+@contextmanager
+def _contained(summary: JobSummary) -> Iterator[None]:
+    spec = str(summary.job.study.spec)
+    try:
+        yield
+    except InputError as error:
+        summary.problems += [Problem(p.message, p.place or spec) for p in error.problems]
+    except Exception as error:
+        summary.crashes.append(Crash.of(error, spec))

@@ -1,0 +1,54 @@
+"""What a result was made from, and when."""
+
+import os
+import subprocess
+from datetime import UTC, datetime
+from pathlib import Path
+
+from procap_pipeline.errors import InputError, quote
+from procap_pipeline.results.study import Provenance, Source
+from procap_pipeline.spec.document import Document
+from procap_pipeline.version import __version__
+
+
+def provenance_of(document: Document, sources: list[Source]) -> Provenance:
+    commit, modified = _git_state(document.path) if document.path else (None, None)
+    return Provenance(
+        procap_version=__version__,
+        created=_now().strftime("%Y-%m-%dT%H:%M:%SZ"),
+        spec=document.path.name if document.path else document.name,
+        spec_sha256=document.sha256,
+        git_commit=commit,
+        git_modified=modified,
+        data=sources,
+    )
+
+
+def _now() -> datetime:
+    epoch = os.environ.get("SOURCE_DATE_EPOCH")
+    try:
+        return datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.now(UTC)
+    except (ValueError, OverflowError, OSError):
+        raise InputError(f"SOURCE_DATE_EPOCH is {quote(epoch)}, not a count of seconds.") from None
+
+
+def _git_state(spec: Path) -> tuple[str | None, bool | None]:
+    """The commit checked out where the spec lies, and whether the spec differs from it."""
+    # A repository's own fsmonitor setting would run a program of its choosing.
+    git = ["git", "--no-optional-locks", "--literal-pathspecs", "-c", "core.fsmonitor=false"]
+    status = ["status", "--porcelain=v2", "--branch", "--ignored", "--untracked-files=all"]
+    try:
+        finished = subprocess.run(
+            [*git, *status, "--", spec.name],
+            cwd=spec.parent,
+            capture_output=True,
+            timeout=10,
+            check=True,
+        )
+    except (OSError, subprocess.SubprocessError):
+        return None, None
+    lines = finished.stdout.decode(errors="replace").splitlines()
+    commit = next((line.split()[-1] for line in lines if line.startswith("# branch.oid")), None)
+    if commit in (None, "(initial)"):
+        return None, None
+    return commit, any(not line.startswith("#") for line in lines)

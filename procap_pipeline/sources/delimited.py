@@ -1,0 +1,171 @@
+"""Comma-, semicolon- and tab-separated text."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Collection
+from itertools import islice
+
+import numpy as np
+import polars as pl
+
+from procap_pipeline.errors import InputError, Problem
+from procap_pipeline.formatting import count_of
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.sources.encoding import decode
+from procap_pipeline.sources.grid import (
+    HEADER_SEARCH_ROWS,
+    MOST_COLUMNS,
+    Body,
+    find_body,
+    find_header,
+)
+from procap_pipeline.sources.names import count_named, fold
+from procap_pipeline.sources.numbers import NumberStyle, looks_numeric
+from procap_pipeline.sources.sheet import Sheet
+from procap_pipeline.spec.data import SEPARATOR_NAMES, Reading
+from procap_pipeline.stats.base import Ints
+
+_SEPARATORS = "\t;|,"
+_NO_SEPARATOR = "\x1f"
+_SEP_LINE = re.compile(r'"?sep=(.)"?[ \t,;]*(?=\n)', re.IGNORECASE)
+_ONLY_DECIMAL_COMMA = r"^[-+−]?([0-9]+,([0-9]{1,2}|[0-9]{4,})|0,[0-9]+)$"
+
+
+def read_delimited(
+    raw: bytes, name: str, sha256: str, options: Reading, expected: Collection[str]
+) -> Sheet:
+    """`expected` holds the column names in the spec, which help to find the header."""
+    decoded = decode(raw, name, options.encoding, expected)
+    text = decoded.text.rstrip("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    separator = options.separator
+    if declared := _SEP_LINE.match(text):
+        separator, text = separator or declared[1], text[declared.end() :]
+    wanted = frozenset(map(fold, expected))
+    separator = separator or _detect_separator(text, options.header_row, wanted)
+
+    grid, widths = _split(text, separator, name)
+    body = find_body(grid, name, options, wanted)
+    _check_widths(grid, widths, body, name, separator, ends_whole=text.endswith("\n"))
+
+    spelt = {mark: word for word, mark in SEPARATOR_NAMES.items()} | {_NO_SEPARATOR: "none"}
+    read_as = {"encoding": decoded.encoding, "separator": spelt.get(separator, separator)}
+    sample = grid[body.positions[:HEADER_SEARCH_ROWS]]
+    comma_seen = separator != "," and any(
+        sample.select(pl.all().str.contains(_ONLY_DECIMAL_COMMA).any()).row(0)
+    )
+    findings = ()
+    if decoded.guessed:
+        message = (
+            f"{name} is not UTF-8, and was read as {decoded.encoding}. Numbers are not affected."
+        )
+        findings = (
+            Finding("encoding_guessed", "info", message, "If names look wrong, set data.encoding."),
+        )
+    return Sheet(
+        name=name,
+        sha256=sha256,
+        columns=body.columns,
+        rows=body.positions + 1,
+        style=NumberStyle(options.decimal, separator == ";", comma_seen, tuple(options.missing)),
+        read_as=read_as | body.read_as,
+        units=body.units,
+        findings=findings,
+    )
+
+
+def _detect_separator(text: str, header_row: int | None, wanted: frozenset[str]) -> str:
+    """The mark that yields the wanted names, in a header as wide as the rows under it."""
+    head = "".join(islice(io.StringIO(text[:2_000_000]), HEADER_SEARCH_ROWS + (header_row or 0)))
+
+    def merit(separator: str) -> tuple[int, float]:
+        try:
+            rows = list(_reader(head, separator, strict=False))
+        except csv.Error:
+            return -1, 0
+        cells = [tuple(cell.strip() or None for cell in row) for row in rows]
+        if not any(map(any, cells)):
+            return 0, 0
+        header = min(header_row, len(rows)) - 1 if header_row else find_header(cells, wanted)
+        width = len(rows[header])
+        # In one column of decimal commas, a comma splits the readings but no header.
+        if separator != _NO_SEPARATOR and (width < 2 or all(map(looks_numeric, rows[header]))):
+            return (count_named(rows[header], wanted), 0.5) if width > 1 else (-1, 0)
+        below = Counter(len(row) for row in rows[header:] if any(row))
+        agreement = below[width] / max(below.total(), 1) if width > 1 else 0
+        return count_named(rows[header], wanted), agreement
+
+    return max(_NO_SEPARATOR + _SEPARATORS, key=merit)
+
+
+def _reader(text: str, separator: str, *, strict: bool) -> "csv._reader":
+    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
+
+
+def _split(text: str, separator: str, name: str) -> tuple[pl.DataFrame, Ints]:
+    """A grid with a row for every record, empty ones too, and each record's number of cells."""
+    if '"' in text:
+        records = _quoted_records(text, separator, name)
+    else:
+        lines = pl.Series([text]).str.split("\n")[0]
+        records = lines.str.split(separator)
+    widths = records.list.len().to_numpy().astype(np.intp)
+    if widths.max() > MOST_COLUMNS or widths.max() * widths.size > 20 * len(text) + 10**6:
+        message = f"This row has {widths.max():,} cells, far more than a table of this size can."
+        raise InputError(Problem(message, f"{name}, row {widths.argmax() + 1}"))
+    fields = [str(index) for index in range(max(widths.max(), 1))]
+    grid = records.list.to_struct(fields=fields).struct.unnest()
+    return grid.select(pl.all().str.strip_chars().replace("", None)), widths
+
+
+def _quoted_records(text: str, separator: str, name: str) -> pl.Series:
+    """Joins each record's cells with NUL, which the text cannot hold, for polars to split."""
+    # Strict reading refuses "74.0"12, and would also refuse a harmless space after a quote.
+    text = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
+    records: list[str] = []
+    try:
+        records.extend(map("\0".join, _reader(text, separator, strict=True)))
+    except csv.Error as error:
+        message = (
+            "Text follows the closing quote of a cell. Correct the cell, or check data.separator."
+            if "expected after" in str(error)
+            else "A quote opens here and never closes. Close it, or see if the file is cut off."
+        )
+        raise InputError(Problem(message, f"{name}, row {len(records) + 1}")) from None
+    return pl.Series(records, dtype=pl.String).str.split("\0")
+
+
+def _check_widths(
+    grid: pl.DataFrame, widths: Ints, body: Body, name: str, separator: str, *, ends_whole: bool
+) -> None:
+    """A row with too few or too many cells has its readings under the wrong headers."""
+    full = int(widths[body.header_position])
+    needed = max(index for index, header in enumerate(body.headers) if header) + 1
+    filled = grid.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
+    ragged = filled & (widths < needed)
+    for surplus in grid.get_columns()[full:]:
+        ragged |= surplus.is_not_null().to_numpy()
+    positions = body.positions[ragged[body.positions]]
+
+    problems = []
+    for position in positions[:5]:
+        if widths[position] > full:
+            cause = (
+                "A decimal comma or a comma in text needs" if separator == "," else "Text may need"
+            )
+            remedy = f"{cause} quotes round its cell."
+        elif position == body.positions[-1] and not ends_whole:
+            remedy = "The file seems to be cut off."
+        else:
+            remedy = "Fill in its separators, or remove it if it is a note."
+        message = (
+            f"This row has {count_of(widths[position], 'cell')} and the header has {full}. {remedy}"
+        )
+        problems.append(Problem(message, f"{name}, row {position + 1}"))
+    if positions.size > 5:
+        problems.append(Problem(f"{positions.size - 5:,} more rows are ragged too.", name))
+    if problems:
+        raise InputError(*problems)

@@ -1,0 +1,87 @@
+"""Bytes to text."""
+
+import codecs
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from procap_pipeline.errors import InputError, Problem
+from procap_pipeline.sources.names import fold
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257"),
+    *("cp932", "gbk", "cp949", "cp950", "cp874", "cp850", "mac_roman"),
+)
+_SAMPLE = 200_000
+
+
+@dataclass(frozen=True)
+class Decoded:
+    text: str
+    encoding: str
+    guessed: bool = False
+
+
+def decode(raw: bytes, name: str, given: str | None, expected: Collection[str] = ()) -> Decoded:
+    """`expected` is text that the spec says is in the file, which can settle a code page."""
+    marked = next((encoding for mark, encoding in _MARKS.items() if raw.startswith(mark)), None)
+    encoding, guessed = marked or given or _unmarked_unicode(raw), False
+    if encoding is None:
+        encoding, guessed = _code_page(raw, expected)
+    try:
+        text = raw.decode(encoding).removeprefix("\ufeff")
+    except UnicodeDecodeError as error:
+        line = raw[: error.start].decode(encoding, "replace").count("\n") + 1
+        cut_off = error.end >= len(raw) and encoding.startswith("utf")
+        remedy = "The file may be cut off." if cut_off else "Set data.encoding, such as cp1252."
+        message = f"This is not {encoding} text. {remedy}"
+        raise InputError(Problem(message, f"{name}, line {line}")) from None
+    if "\0" in text:
+        message = "This is not a text file, or it is damaged: it holds NUL bytes. Export it again."
+        raise InputError(Problem(message, name))
+    return Decoded(text, encoding, guessed)
+
+
+def _unmarked_unicode(raw: bytes) -> str | None:
+    # Digits and separators have a zero byte in UTF-16, always on the same side.
+    even, odd = raw[:4000:2].count(0), raw[1:4000:2].count(0)
+    if abs(even - odd) > len(raw[:4000]) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _code_page(raw: bytes, expected: Collection[str]) -> tuple[str, bool]:
+    """The code page, and whether it is only a guess."""
+    sample = b"\n".join(line for line in raw.splitlines() if not line.isascii())[:_SAMPLE]
+    readings = {page: sample.decode(page, "replace") for page in _CODE_PAGES}
+    telling = [fold(text) for text in expected if not text.isascii()]
+    possible = [page for page, text in readings.items() if "\ufffd" not in text[:-2]]
+    if telling:
+        found = {page: sum(map(fold(readings[page]).count, telling)) for page in possible}
+        if any(found.values()):
+            return max(found, key=lambda page: found[page]), False
+
+    # Western text has its accents singly among plain letters. Statistical detection is
+    # unreliable on so little evidence, so it is kept for scripts that fill whole words.
+    if "cp1252" in possible and not _has_foreign_words(sample):
+        return "cp1252", True
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=possible).best()
+    return best.encoding if best else possible[0], True
+
+
+def _has_foreign_words(sample: bytes) -> bool:
+    high = sample.translate(bytes(128) + b"\1" * 128)
+    return b"\1\1\1" in high

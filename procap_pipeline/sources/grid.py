@@ -1,0 +1,129 @@
+"""Find the table in a grid of cells: below any titles, and without empty rows and columns."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from procap_pipeline.errors import InputError, Problem, quote
+from procap_pipeline.sources.names import count_named, tidy
+from procap_pipeline.sources.numbers import MISSING_MARKS, looks_numeric
+from procap_pipeline.spec.data import Reading
+from procap_pipeline.stats.base import Ints
+
+HEADER_SEARCH_ROWS = 200
+MOST_COLUMNS = 20_000
+
+_UNITS = """mm cm m km um µm μm nm in inch inches mil thou ft " g kg mg µg lb lbs oz t n kn nm n·m lbf
+    pa kpa mpa gpa bar mbar psi ksi s sec ms min h hr hrs hours days cycles % ppm ° deg rad °c °f k
+    v mv a ma ohm ω w kw hz khz rpm l ml db hrc hrb hv hb pcs cp cst unit units"""
+_KNOWN_UNITS = frozenset(_UNITS.split())
+
+
+@dataclass(frozen=True)
+class Body:
+    """The table of a grid. `positions` index the grid's rows, so row numbers are one more."""
+
+    header_position: int
+    headers: list[str]
+    """One for each of the grid's columns, blank where it has none."""
+    columns: dict[str, pl.Series]
+    positions: Ints
+    units: dict[str, str]
+    read_as: dict[str, str]
+
+
+def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset[str]) -> Body:
+    """`grid` holds text, with null for an empty cell. `wanted` are the folded names in the spec."""
+    filled = grid.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
+    if not filled.any():
+        raise InputError(Problem("There is no data in it.", name))
+    if options.header_row is None:
+        header = find_header(grid.head(HEADER_SEARCH_ROWS + int(filled.argmax())).rows(), wanted)
+    elif options.header_row <= grid.height and filled[options.header_row - 1]:
+        header = options.header_row - 1
+    else:
+        message = f"Row {options.header_row} of {name} is empty, so it cannot be data.header_row."
+        raise InputError(message, key=("data", "header_row"))
+
+    headers = [tidy(cell or "") for cell in grid.row(header)]
+    _check_headers(headers, f"{name}, row {header + 1}", wanted)
+    read_as = {"header_row": str(header + 1)} if header else {}
+    positions = np.flatnonzero(filled[header + 1 :]) + header + 1
+    units = {}
+    first = header + 1
+    if positions.size > 1 and _is_units_row(grid.row(int(positions[0])), options):
+        first = int(positions[0]) + 1
+        cells = zip(headers, grid.row(first - 1), strict=True)
+        units = {header: cell.strip("[]() ") for header, cell in cells if _is_given(cell)}
+        read_as["units_row"], positions = str(first), positions[1:]
+    if not positions.size:
+        raise InputError(Problem(f"There are no rows under the header in row {header + 1}.", name))
+
+    if sum(map(bool, headers)) == 1:
+        # In a single column, an empty line is how a missing reading is saved.
+        positions = np.arange(first, positions[-1] + 1)
+    elif empty := positions[-1] + 1 - first - positions.size:
+        read_as["empty_rows"] = str(empty)
+    columns = {
+        header or f"(column {index + 1})": cells
+        for index, (header, cells) in enumerate(zip(headers, grid[positions], strict=True))
+        if header or cells.null_count() < len(cells)
+    }
+    return Body(header, headers, columns, positions, units, read_as)
+
+
+def find_header(rows: list[tuple[str | None, ...]], wanted: frozenset[str]) -> int:
+    """The row with most of the wanted names; failing that, the first full row above numbers."""
+    counts = [sum(map(bool, row)) for row in rows]
+    named = [count_named(row, wanted) for row in rows]
+    numeric = [sum(looks_numeric(cell) for cell in row if cell) for row in rows]
+    if any(named):
+        # A title block may name the characteristic too, but not in a row as full as the header.
+        best = max(zip(named, counts, strict=True))
+        tied = [index for index, pair in enumerate(zip(named, counts, strict=True)) if pair == best]
+        body = next(
+            (
+                index
+                for index in range(tied[0] + 1, len(rows) - 2)
+                if all(numeric[index : index + 3])
+            ),
+            len(rows),
+        )
+        return max(index for index in tied if index < body)
+
+    usual = Counter(count for count in counts if count).most_common(1)[0][0]
+    full = [index for index, count in enumerate(counts) if count >= usual]
+    return next((index for index in full if numeric[index] < counts[index]), full[0])
+
+
+def _check_headers(headers: list[str], place: str, wanted: frozenset[str]) -> None:
+    named = [header for header in headers if header]
+    if all(map(looks_numeric, named)) and not count_named(named, wanted):
+        message = "This row holds numbers, not column names. Add a header, or set data.header_row."
+        raise InputError(Problem(message, place))
+    repeated = [
+        Problem(f"{uses} columns are named {quote(header)}. Give each its own name.", place)
+        for header, uses in Counter(named).items()
+        if uses > 1
+    ]
+    if repeated:
+        raise InputError(*repeated)
+
+
+def _is_units_row(row: tuple[str | None, ...], options: Reading) -> bool:
+    """Only a recognised unit makes one: a mistyped first reading must be refused, not skipped."""
+    if options.units_row is not None:
+        return options.units_row
+    cells = [cell for cell in row if cell and _is_given(cell)]
+    return not any(cell[0].isdigit() or looks_numeric(cell) for cell in cells) and any(
+        re.fullmatch(r"[\[(]\D.*[\])]", cell)
+        or all(part in _KNOWN_UNITS for part in re.split("[/·*]", cell.lower().rstrip("²³23")))
+        for cell in cells
+    )
+
+
+def _is_given(cell: str | None) -> bool:
+    return cell is not None and cell.lower() not in MISSING_MARKS

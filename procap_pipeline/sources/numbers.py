@@ -1,0 +1,140 @@
+"""Read a column of text as numbers, settling its decimal mark from the whole column."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from procap_pipeline.errors import quote
+from procap_pipeline.stats.base import Floats, Mask
+
+MISSING_MARKS = ("", "na", "n/a", "#n/a", "nan", "null", "-", "–", "—", "*")
+LARGEST = 1e100
+"""Beyond this a square can overflow, and no instrument means it."""
+
+_OTHER_MARK = {".": ",", ",": "."}
+_LOOKS_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?")
+
+
+@dataclass(frozen=True)
+class NumberStyle:
+    decimal: str | None = None
+    """The decimal mark, if the spec or the format fixes it."""
+    comma_expected: bool = False
+    """The separator is a semicolon, which implies a decimal comma."""
+    comma_seen: bool = False
+    """Some cell of the file can only be read with a decimal comma."""
+    missing: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: Floats
+    """NaN where a cell is missing or refused."""
+    unreadable: Mask
+    ambiguous: Mask
+    decimal: str | None = None
+
+
+def looks_numeric(cell: str) -> bool:
+    return _LOOKS_NUMERIC.fullmatch(cell.strip()) is not None
+
+
+def is_missing(cells: pl.Series, extra_marks: tuple[str, ...] = ()) -> pl.Series:
+    marks = [*MISSING_MARKS, *(mark.lower() for mark in extra_marks)]
+    return cells.str.strip_chars().str.to_lowercase().is_in(marks).fill_null(True)
+
+
+def parse_numbers(cells: pl.Series, style: NumberStyle) -> Numbers:
+    ambiguous = np.zeros(len(cells), dtype=bool)
+    decimal = None
+    if cells.dtype.is_numeric():
+        values = _floats(cells)
+        missing = np.isnan(values)
+    else:
+        cells = cells.cast(pl.String).str.strip_chars()
+        values, decimal = _floats(cells), "."
+        plain = np.isfinite(values)
+        missing = ~plain if plain.all() else is_missing(cells, style.missing).to_numpy()
+        doubtful = style.decimal == "," or style.comma_expected or style.comma_seen
+        if doubtful or not (plain | missing).all():
+            values, ambiguous, decimal = _parse_either_mark(
+                cells.set(pl.Series(missing), None), style
+            )
+
+    # A numeric mark, such as -999, means missing however it is written.
+    marks = pl.Series([mark.replace(",", ".") for mark in style.missing], dtype=pl.String)
+    missing = missing | np.isin(values, _floats(marks))
+    unreadable = ~missing & ~ambiguous & ~(np.abs(values) <= LARGEST)
+    values = np.where(missing | unreadable | ambiguous, np.nan, values)
+    return Numbers(values, unreadable, ambiguous & ~missing, decimal)
+
+
+def why_unreadable(cell: str) -> str:
+    """The cause and the remedy, for a cell that `parse_numbers` refused."""
+    text = cell.strip()
+    if re.match(r"[<>≤≥]", text):
+        return (
+            f"{quote(text)} is a detection limit, not a reading, and cannot be averaged in. "
+            "Enter the measured value, or exclude the row with a reason."
+        )
+    if text.startswith("#"):
+        return f"{quote(text)} is a spreadsheet error. Mend the formula, or list it under data.missing."
+    if re.fullmatch(r"[-+−]?\d*[.,]\d+", text):
+        return (
+            f"{quote(text)} does not have this column's decimal mark. "
+            "Correct the cell, or set data.decimal."
+        )
+    if re.fullmatch(r"[-+]?(inf(inity)?|[\d.,]+e\+?\d{3,})", text, re.IGNORECASE):
+        return f"{quote(text)} is too large to be a reading. List it under data.missing."
+    return f"{quote(text)} is not a number. Correct the cell, or list it under data.missing."
+
+
+def why_ambiguous(cell: str) -> str:
+    text = cell.strip()
+    small, large = text.replace(",", "."), re.sub("[.,]", "", text)
+    return f'{quote(text)} could mean {small} or {large}. Set data.decimal to "," or ".".'
+
+
+def _parse_either_mark(cells: pl.Series, style: NumberStyle) -> tuple[Floats, Mask, str]:
+    cells = cells.str.replace_many(["−", "–", "\u00a0", "\u202f", "\u2009", "’"], [*"--   '"])
+    read = {mark: _with_mark(cells, mark) for mark in ".,"}
+    valid = {mark: ~np.isnan(read[mark]) for mark in ".,"}
+    has = {
+        mark: cells.str.contains(mark, literal=True).fill_null(False).to_numpy() for mark in ".,"
+    }
+    # Cells such as 74,030 can be read both ways. Others allow one mark only, and so are evidence.
+    either = valid["."] & valid[","] & (has["."] | has[","])
+    only = {mark: valid[mark] & ~valid[other] for mark, other in _OTHER_MARK.items()}
+    groups_thousands = {
+        mark: (only[mark] & has[other]).any() for mark, other in _OTHER_MARK.items()
+    }
+
+    def support(mark: str) -> tuple[bool, int]:
+        proven = groups_thousands[mark] and not only[_OTHER_MARK[mark]].any()
+        return bool(proven), int((only[mark] | (either & has[mark])).sum())
+
+    mark = style.decimal or max(".,", key=support)
+    as_decimal, as_thousands = either & has[mark], either & has[_OTHER_MARK[mark]]
+    usual = style.comma_expected if mark == "," else not (style.comma_expected or style.comma_seen)
+    ambiguous = np.zeros_like(either)
+    if not (style.decimal or usual or only[mark].any()):
+        ambiguous |= as_decimal
+    # One stray 74.030 among 74,028 and 74,031 must not become seventy-four thousand.
+    if not (groups_thousands[mark] or (style.decimal and not as_decimal.any())):
+        ambiguous |= as_thousands & (style.decimal is None)
+        read[mark] = np.where(as_thousands, np.nan, read[mark])
+    return read[mark], ambiguous, mark
+
+
+def _with_mark(cells: pl.Series, mark: str) -> Floats:
+    other = _OTHER_MARK[mark]
+    whole = rf"([0-9]*|[1-9][0-9]{{0,2}}([{other} '][0-9]{{3}})+)"
+    valid = cells.str.contains(rf"^[-+]?{whole}([{mark}][0-9]*)?([eE][-+]?[0-9]+)?$")
+    digits = cells.str.replace_many([other, " ", "'", mark], ["", "", "", "."])
+    return np.where(valid.fill_null(False).to_numpy(), _floats(digits), np.nan)
+
+
+def _floats(cells: pl.Series) -> Floats:
+    return np.asarray(cells.cast(pl.Float64, strict=False).to_numpy(), dtype=np.float64)
