@@ -1,6 +1,7 @@
 """What procap raises when it refuses a spec, a data file or a fit."""
 
 import difflib
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -33,6 +34,16 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+def in_order(problems: Iterable[Problem]) -> list[Problem]:
+    """Each problem once: those at lines of the spec first, by line, then the others as found."""
+
+    def line(problem: Problem) -> float:
+        number = (problem.place or "").rpartition(":")[2]
+        return int(number) if number.isdecimal() else math.inf
+
+    return sorted({str(problem): problem for problem in problems}.values(), key=line)
 
 
 def quote(text: object, longest: int = 60) -> str:

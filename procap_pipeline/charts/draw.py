@@ -8,6 +8,7 @@ import io
 import re
 import threading
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 from xml.sax.saxutils import quoteattr
@@ -28,9 +29,10 @@ from procap_pipeline.charts.theme import FONT_SIZE, PENS, Pen
 from procap_pipeline.stats.base import Floats
 
 _SETTINGS: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "procap", "text.usetex": False}
+_TEXT_STYLE: dict[str, Any] = {"color": theme.MUTED, "size": FONT_SIZE, "family": "DejaVu Sans"}
 _SETTINGS_LOCK = threading.Lock()
 _LINE_HEIGHT = FONT_SIZE * 1.25
-_TITLE_HEIGHT = 14.0
+_TITLE_HEIGHT = 17.0
 _DIAMOND = Path([(0, 1.5), (1.5, 0), (0, -1.5), (-1.5, 0), (0, 1.5)], closed=True)
 _DOT = Path.unit_regular_polygon(10)
 
@@ -42,7 +44,7 @@ def to_svg(chart: Chart, height: float = theme.HEIGHT) -> str:
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         drawing = _Drawing(chart, height)
         output = io.StringIO()
-        FigureCanvasSVG(drawing.figure).print_svg(output)
+        FigureCanvasSVG(drawing.figure).print_svg(output)  # type: ignore[no-untyped-call]
 
     body = output.getvalue().partition("</defs>")[2]
     # Several charts share a page, so their ids would clash.
@@ -66,7 +68,8 @@ class _Scale:
 
     def __call__(self, values: Numbers) -> Floats:
         shares = (np.asarray(values, dtype=float) - self.low) / (self.high - self.low)
-        return np.round(self.start + shares.clip(0, 1) * (self.end - self.start), 2)
+        points: Floats = self.start + shares.clip(0, 1) * (self.end - self.start)
+        return points.round(2)
 
 
 class _Drawing:
@@ -79,15 +82,17 @@ class _Drawing:
 
         x_range, y_range = _ranges(chart)
         bottom = _LINE_HEIGHT * (2 if chart.x.label else 1) + 6
-        top = height - _TITLE_HEIGHT - _LINE_HEIGHT * bool(marks)
+        top = height - _TITLE_HEIGHT - (_LINE_HEIGHT + 2) * bool(marks)
         y_ticks = choose_ticks(chart.y, *y_range, top - bottom, lambda _: _LINE_HEIGHT * 1.1)
         # Stacked wide charts share an x axis, so their margins are kept equal where they can be.
-        least_left, least_right = (30.0, 50.0) if chart.shape == "wide" else (10.0, 4.0)
+        least_left, least_right = (30.0, 50.0) if chart.shape == "wide" else (10.0, 7.0)
         left = max([least_left, *(text_width(text) for _, text in y_ticks)]) + 4
         left += _LINE_HEIGHT * bool(chart.y.label)
         end_widths = [text_width(line.end_label or "") for line in labelled]
         right = self.width - max([least_right, *end_widths]) - 4
         self.x, self.y = _Scale(*x_range, left, right), _Scale(*y_range, bottom, top)
+
+        self._labelled_levels = [_last(self.y(line.y)) for line in labelled]
 
         self._frame(chart, y_ticks)
         for layer in chart.layers:
@@ -124,7 +129,7 @@ class _Drawing:
         self._text(FONT_SIZE, (y.start + y.end) / 2, y_label, "center", rotation=90)
 
     def _heading(self, title: str, entries: list[Line]) -> None:
-        baseline, right = self.height - theme.TITLE_SIZE - 1, self.width - 4
+        baseline, right = self.height - theme.TITLE_SIZE - 4, self.width - 4
         for line in reversed(entries):
             legend = fit_text(line.legend or "", 60)
             right -= text_width(legend)
@@ -145,24 +150,33 @@ class _Drawing:
         shape = _DIAMOND if points.style == "signal" else _DOT
         radius = 1.7 if len(shown) <= 60 else 1.15 if len(shown) <= 250 else 0.8
         # All the markers form one path: WeasyPrint is slow on an element for each.
-        outlines = np.round(shown[:, np.newaxis] + radius * shape.vertices, 2).reshape(-1, 2)
+        outlines = np.round(shown[:, np.newaxis] + radius * np.asarray(shape.vertices), 2).reshape(
+            -1, 2
+        )
         colour = PENS[points.style].colour
         self._path(Path(outlines, np.tile(np.asarray(shape.codes), len(shown))), None, colour)
 
+        self._notes(centres, points.notes, colour)
+
+    def _notes(self, centres: Floats, notes: Sequence[str], colour: str) -> None:
+        """Each note goes on its point's outer side if that is clear, else on the inner, or nowhere."""
+        size = FONT_SIZE - 1
         placed: list[tuple[float, float, float]] = []
-        for (x, y), note in zip(centres.tolist(), points.notes, strict=False):
-            half = text_width(note, FONT_SIZE - 1) / 2
-            y += 3.8 if y > (self.y.start + self.y.end) / 2 else -8
-            if (
-                self.x.start < x - half
-                and x + half < self.x.end
-                and not any(
-                    abs(x - x2) < half + half2 + 1 and abs(y - y2) < FONT_SIZE
-                    for x2, y2, half2 in placed
-                )
-            ):
-                placed.append((x, y, half))
-                self._text(x, y, note, "center", color=colour, size=FONT_SIZE - 1)
+
+        def is_clear(x: float, y: float, half: float) -> bool:
+            return (
+                self.x.start < x - half < x + half < self.x.end
+                and all(abs(y - level) > size / 2 for level in self._labelled_levels)
+                and all(abs(x - u) > half + w or abs(y - v) > size for u, v, w in placed)
+            )
+
+        for (x, y), note in zip(centres.tolist(), notes, strict=False):
+            half = text_width(note, size) / 2 + 0.5
+            outward = 1 if y > (self.y.start + self.y.end) / 2 else -1
+            heights = (y + outward * offset for offset in (5.5, 9.0, -5.5))
+            if height := next((height for height in heights if is_clear(x, height, half)), None):
+                placed.append((x, height, half))
+                self._text(x, height - size * 0.35, note, "center", color=colour, size=size)
 
     def _bars(self, bars: Bars) -> None:
         edges, base = self.x(bars.edges), self.y.start
@@ -184,11 +198,13 @@ class _Drawing:
         for mark, label, place, centre in zip(marks, labels, places, centres, strict=True):
             pen = PENS[mark.style]
             self._polyline(np.full(2, place), np.array([self.y.start, self.y.end]), pen)
-            self._text(centre, self.y.end + 2.5, label, "center", color=pen.colour)
+            # A label that was pushed aside needs a leader, or it would seem to name its neighbour.
+            leader = np.array([place, centre]), np.array([self.y.end, self.y.end + 3])
+            self._polyline(*leader, Pen(pen.colour, 0.5))
+            self._text(centre, self.y.end + 4.5, label, "center", color=pen.colour)
 
     def _end_labels(self, lines: list[Line]) -> None:
-        heights = [self.y(line.y) for line in lines]
-        ends = [float(height[~np.isnan(height)][-1]) for height in heights]
+        ends = self._labelled_levels
         centres = spread_apart(ends, [_LINE_HEIGHT] * len(ends), self.y.start - 3, self.y.end + 3)
         for line, centre in zip(lines, centres, strict=True):
             label, colour = fit_text(line.end_label or "", self.width), PENS[line.style].colour
@@ -211,12 +227,16 @@ class _Drawing:
 
     def _text(self, x: float, baseline: float, text: str, align: str, **style: Any) -> None:
         if text:
-            style = {"color": theme.MUTED, "size": FONT_SIZE, "family": "DejaVu Sans"} | style
+            style = _TEXT_STYLE | style
             artist = Text(
                 x, baseline, text, ha=align, rotation_mode="anchor", parse_math=False, **style
             )
             artist.set_transform(IdentityTransform())
             self.figure.add_artist(artist)
+
+
+def _last(values: Floats) -> float:
+    return float(values[~np.isnan(values)][-1])
 
 
 def _ranges(chart: Chart) -> tuple[tuple[float, float], tuple[float, float]]:

@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 from matplotlib.ticker import MaxNLocator
 
@@ -54,7 +55,7 @@ def choose_ticks(
     def fits(ticks: list[tuple[float, str]]) -> bool:
         return all(
             (right - left) / (high - low) * length >= (extent(left_text) + extent(right_text)) / 2
-            for (left, left_text), (right, right_text) in zip(ticks, ticks[1:], strict=False)
+            for (left, left_text), (right, right_text) in pairwise(ticks)
         )
 
     if axis.ticks is not None:

@@ -48,6 +48,9 @@ class Mark:
     style: Style = "limit"
 
 
+Layer: TypeAlias = Line | Points | Bars | Mark
+
+
 @dataclass(frozen=True)
 class Axis:
     label: str = ""
@@ -60,7 +63,7 @@ class Axis:
 @dataclass(frozen=True)
 class Chart:
     title: str
-    layers: Sequence[Line | Points | Bars | Mark]
+    layers: Sequence[Layer]
     x: Axis = Axis()
     y: Axis = Axis()
     shape: Literal["wide", "narrow", "half"] = "half"

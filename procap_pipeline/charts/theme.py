@@ -8,7 +8,7 @@ FONT_FAMILY = "'Liberation Sans', Arial, Helvetica, 'DejaVu Sans', sans-serif"
 FONT_SIZE = 6.5
 TITLE_SIZE = 8.0
 WIDTHS = {"wide": 305.0, "narrow": 215.0, "half": 260.0}
-HEIGHT = 132.0
+HEIGHT = 142.0
 
 INK = "#1c2733"
 MUTED = "#55616e"

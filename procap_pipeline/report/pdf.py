@@ -46,7 +46,10 @@ def render_pdf(study: StudyResult, templates: Sequence[Path] = ()) -> bytes:
 
 def _spilled(document: Any, results: int) -> list[int]:
     """The numbers of the results whose summary page ran on to another."""
-    page_of = {name: index for index, page in enumerate(document.pages) for name in page.anchors}
+    page_of: dict[str, int] = {}
+    for index, page in enumerate(document.pages):
+        for name in page.anchors:
+            page_of.setdefault(name, index)
     return [
         number
         for number in range(1, results + 1)

@@ -48,7 +48,7 @@ class JobSummary:
     def stale(self) -> list[Path]:
         """Outputs of an earlier run that this one failed to replace."""
         wanted = (self.job.output(format_) for format_ in self.job.formats)
-        return [path for path in wanted if path not in self.written and os.path.isfile(path)]
+        return [path for path in wanted if path not in self.written and os.access(path, os.F_OK)]
 
 
 def run_job(job: Job) -> JobSummary:

@@ -8,7 +8,7 @@ from typing import Any
 
 from procap_pipeline.analyses.base import Analysis
 from procap_pipeline.analyses.registry import analysis_names, load_analysis
-from procap_pipeline.errors import InputError, Problem, nearest, quote, some_of
+from procap_pipeline.errors import InputError, Problem, in_order, nearest, quote, some_of
 from procap_pipeline.results.outcome import MOST_SERIOUS_FIRST, Outcome, worst
 from procap_pipeline.results.plain import to_plain
 from procap_pipeline.results.study import Result, StudyResult
@@ -61,7 +61,7 @@ def run_study(document: Document, data: object = None) -> StudyRun:
         # Look at the data all the same, so that every problem is reported at once.
         for characteristic in characteristics:
             run.problems += map(characteristic.locate, run.inputs.probe(characteristic))
-        raise InputError(*dict.fromkeys(run.problems))
+        raise InputError(*in_order(run.problems))
 
     results: list[Result] = []
     for characteristic, spec in zip(characteristics, specs, strict=True):
@@ -74,7 +74,7 @@ def run_study(document: Document, data: object = None) -> StudyRun:
         report=appearance,
         results=results,
     )
-    return StudyRun(study, list(dict.fromkeys(run.problems)), run.crashes, templates)
+    return StudyRun(study, in_order(run.problems), run.crashes, templates)
 
 
 def _analysis_of(document: Document) -> Analysis[Any]:
@@ -152,7 +152,7 @@ class _Run:
 
 
 def _completed(blank: Result, outcome: Outcome, selection: Selection) -> Result:
-    findings = [*outcome.findings, *selection.findings]
+    findings = [*selection.findings, *outcome.findings]
     findings.sort(key=lambda finding: MOST_SERIOUS_FIRST.index(finding.severity))
     held_back = outcome.verdict == "pass" and any(f.severity == "critical" for f in findings)
     return Result(

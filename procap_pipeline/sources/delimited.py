@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import islice
 
 import numpy as np
@@ -57,7 +57,7 @@ def read_delimited(
     comma_seen = separator != "," and any(
         sample.select(pl.all().str.contains(_ONLY_DECIMAL_COMMA).any()).row(0)
     )
-    findings = ()
+    findings: tuple[Finding, ...] = ()
     if decoded.guessed:
         message = (
             f"{name} is not UTF-8, and was read as {decoded.encoding}. Numbers are not affected."
@@ -101,7 +101,7 @@ def _detect_separator(text: str, header_row: int | None, wanted: frozenset[str])
     return max(_NO_SEPARATOR + _SEPARATORS, key=merit)
 
 
-def _reader(text: str, separator: str, *, strict: bool) -> "csv._reader":
+def _reader(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
 
 

@@ -16,9 +16,9 @@ from procap_pipeline.stats.base import Ints
 HEADER_SEARCH_ROWS = 200
 MOST_COLUMNS = 20_000
 
-_UNITS = """mm cm m km um µm μm nm in inch inches mil thou ft " g kg mg µg lb lbs oz t n kn nm n·m lbf
-    pa kpa mpa gpa bar mbar psi ksi s sec ms min h hr hrs hours days cycles % ppm ° deg rad °c °f k
-    v mv a ma ohm ω w kw hz khz rpm l ml db hrc hrb hv hb pcs cp cst unit units"""
+_UNITS = """mm cm m km um µm μm nm in inch inches mil thou ft " g kg mg µg lb lbs oz t n kn
+    lbf pa kpa mpa gpa bar mbar psi ksi s sec ms min h hr hrs hours days cycles % ppm ° deg rad °c
+    °f k v mv a ma ohm ω w kw hz khz rpm l ml db hrc hrb hv hb pcs cp cst unit units"""
 _KNOWN_UNITS = frozenset(_UNITS.split())
 
 

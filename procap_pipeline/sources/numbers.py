@@ -80,7 +80,7 @@ def why_unreadable(cell: str) -> str:
             "Enter the measured value, or exclude the row with a reason."
         )
     if text.startswith("#"):
-        return f"{quote(text)} is a spreadsheet error. Mend the formula, or list it under data.missing."
+        return f"{quote(text)} is a spreadsheet error. Mend it, or list it under data.missing."
     if re.fullmatch(r"[-+−]?\d*[.,]\d+", text):
         return (
             f"{quote(text)} does not have this column's decimal mark. "

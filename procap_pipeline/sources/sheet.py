@@ -30,7 +30,7 @@ class Sheet:
         return Source(name=self.name, sha256=self.sha256, rows=self.rows.size, read_as=self.read_as)
 
     def header_of(self, column: str) -> str:
-        """The header that `column` means: the same text, or else the same but for case or spacing."""
+        """The header that `column` means: the same text, or else but for case or spacing."""
         if tidy(column) in self.columns:
             return tidy(column)
         alike = self._headers_by_folded.get(fold(column), [])

@@ -45,9 +45,7 @@ class Reading(SpecModel):
     def _is_one_character(cls, given: object) -> str:
         separator = (SEPARATOR_NAMES | {"\\t": "\t"}).get(str(given).lower(), str(given))
         if len(separator) != 1 or separator in '"\r\n':
-            raise InputError(
-                f"data.separator {quote(given)} must be comma, semicolon, tab, pipe or one character."
-            )
+            raise InputError(f"data.separator {quote(given)} must be one character, or tab.")
         return separator
 
     @field_validator(

@@ -141,7 +141,7 @@ class _Series:
     def against_rest(self, sums: Floats, weights: Floats) -> Floats:
         """The sums of squares that compare parts of the series, each with all the rest."""
         total = float(self.weights.sum())
-        beyond_rounding = np.maximum(np.abs(sums) - self.resolution / 2, 0)
+        beyond_rounding: Floats = np.maximum(np.abs(sums) - self.resolution / 2, 0)
         return beyond_rounding**2 * total / (weights * (total - weights))
 
     def stretches(self, starts: Ints, ends: Ints) -> Floats:

@@ -36,6 +36,7 @@ def study_findings(study: Study) -> list[Finding]:
         _stability,
         _normality,
         _conformance,
+        _shortfall,
         _sample_size,
         _resolution,
         _limits,
@@ -70,8 +71,7 @@ def _stability(study: Study) -> Iterator[Finding]:
         yield Finding(
             "chance_signals",
             "info",
-            f"The control charts have {signals}, but the {count_of(control.location.points.size, 'point')} "
-            "as a whole show no more than chance would.",
+            f"The control charts have {signals}, which chance can explain.",
             "Check the process log at the marked points.",
         )
 
@@ -94,7 +94,7 @@ def _normality(study: Study) -> Iterator[Finding]:
             "critical",
             f"The readings do not fit a normal distribution ({test}).{shape} "
             "The indices and expected ppm may mislead.",
-            "Look for outliers, mixed streams or sorted parts, and rely on the observed ppm meanwhile.",
+            "Look for outliers, mixed streams or sorted parts.",
         )
     elif fit.significant:
         yield Finding(
@@ -120,8 +120,32 @@ def _conformance(study: Study) -> Iterator[Finding]:
         action = "Contain the lot and sort it."
         if (below or 0) + (above or 0) == study.sample.n:
             action = "Check that limits and readings have the same unit and origin."
-        message = f"Of {study.sample.n:,} readings, there {'is' if (below or above) == 1 else 'are'} {some_of(sides)}."
+        message = f"Out of specification: {some_of(sides)}, of {study.sample.n:,} readings."
         yield Finding("out_of_specification", "warning", message, action)
+
+
+def _shortfall(study: Study) -> Iterator[Finding]:
+    """Whether more readings, a better setting or less variation would reach the requirement."""
+    acceptance, index = study.spec.acceptance, study.judged_index
+    if index is None or acceptance.verdict(index) == "pass":
+        return
+    required = as_given(acceptance.pass_at, 2)
+    key = "cp" if acceptance.index in ("cp", "cpl", "cpu", "cpk") else "pp"
+    potential = study.indices[key]
+    if index.estimate >= acceptance.pass_at:
+        message = f"The estimate meets {required}, but the sample is too small to prove it."
+        yield Finding("not_proven", "info", message, "Measure more parts.")
+    elif potential is None:
+        message = f"The process runs too near its limit, for its spread, to reach {required}."
+        yield Finding("near_limit", "info", message, "Move the mean away, or reduce the variation.")
+    else:
+        centred = f"{study.labels[key]} {fixed(potential.estimate, 2, acceptance.thresholds)}"
+        if potential.estimate >= acceptance.pass_at:
+            message = f"The spread is small enough ({centred}), but the mean is off centre."
+            yield Finding("off_center", "info", message, "Adjust the process setting.")
+        else:
+            message = f"Even if centred, the process would not reach {required} ({centred})."
+            yield Finding("spread_too_wide", "info", message, "Reduce the variation.")
 
 
 def _sample_size(study: Study) -> Iterator[Finding]:
@@ -173,10 +197,11 @@ def _limits(study: Study) -> Iterator[Finding]:
         and upper
         and lower.estimate < min(upper.estimate, study.spec.acceptance.pass_at)
     ):
+        alone = fixed(upper.estimate, 2, study.spec.acceptance.thresholds)
         yield Finding(
             "zero_as_limit",
             "warning",
-            f"The lower limit of 0 sets the index. The upper side alone gives {fixed(upper.estimate, 2, study.spec.acceptance.thresholds)}.",
+            f"The lower limit of 0 sets the index. The upper side alone gives {alone}.",
             "If no part can be below 0, as with flatness, write lower_boundary: 0 instead.",
         )
 
@@ -201,7 +226,7 @@ def _layout(study: Study) -> Iterator[Finding]:
         yield Finding(
             "scattered_subgroups",
             "warning",
-            "Some subgroup names return after others. All rows of one name were taken as one subgroup.",
+            "Some subgroup names return after others. All rows of a name form one subgroup.",
             "If the numbering restarts, make the names unique or use subgroup_size.",
         )
 
@@ -219,7 +244,7 @@ def _gaps(study: Study) -> Iterator[Finding]:
             everything, everything.sigma, study.tolerance, spec.confidence, spec.sigma_width
         )
         index = fixed(
-            family.worst_side and family.worst_side.estimate, 2, spec.acceptance.thresholds
+            family.worst_side.estimate if family.worst_side else None, 2, spec.acceptance.thresholds
         )
         excluded = count_of(readings.excluded, "excluded reading")
         message = f"With the {excluded}, {study.labels['ppk']} would be {index}."

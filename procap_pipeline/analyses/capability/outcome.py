@@ -30,7 +30,9 @@ def run(spec: CapabilitySpec, table: Table) -> Outcome:
         values=study_values(study),
         verdict=verdict,
         summary=summary,
-        headline=index and spec.acceptance.headline(study.judged_label, index, spec.confidence),
+        headline=spec.acceptance.headline(study.judged_label, index, spec.confidence)
+        if index
+        else None,
         findings=findings,
         methods=_methods(study),
         plot_data=plot_data(study),

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from procap_pipeline.charts.model import Axis, Bars, Chart, Line, Mark, Points, Style
-from procap_pipeline.formatting import as_given, fixed, p_clause, reading_decimals
+from procap_pipeline.charts.model import Axis, Bars, Chart, Layer, Line, Mark, Points, Style
+from procap_pipeline.formatting import as_given, fixed, reading_decimals
 from procap_pipeline.results.study import Result
 from procap_pipeline.stats.base import Floats
 
@@ -49,11 +49,11 @@ def _control_chart(result: Result, name: str) -> Chart:
     notes = [str(rule) for rule in rules[signals]] if signals.sum() <= _MOST_NOTES else []
     # The line breaks at a missing reading, unless thinning has left gaps everywhere.
     gaps = np.flatnonzero((np.diff(x) > 1) & (not series["thinned"])) + 1
-    layers: list[Line | Points | Mark] = [
-        *_control_lines(result, name),
+    layers: list[Layer] = [
         Line(np.insert(x, gaps, np.nan), np.insert(y, gaps, np.nan)),
         Points(x[~signals], y[~signals]),
         Points(x[signals], y[signals], "signal", notes),
+        *_control_lines(result, name),
     ]
     if end := result.plot_data["baseline_end"]:
         layers.append(Mark(end + 0.5, "End of baseline", "target"))
@@ -64,7 +64,7 @@ def _control_chart(result: Result, name: str) -> Chart:
     noun = "Reading" if chart["kind"] == "i_mr" else "Subgroup"
     if series["thinned"]:
         noun += " (the lowest and highest of each stretch)"
-    across = Axis(noun, ticks, whole_numbers=True)
+    across = Axis(noun, ticks, minimum=x[0] - 0.5, whole_numbers=True)
     return Chart(_TITLES[chart["kind"]][name], layers, across, shape="wide")
 
 
@@ -107,7 +107,7 @@ def _histogram(result: Result) -> Chart:
         for key, (label, style) in _LIMIT_MARKS.items()
         if limits[key] is not None
     ]
-    layers: list[Bars | Line | Mark] = [
+    layers: list[Layer] = [
         Bars(edges, classes["counts"]),
         curve(values["sigma_overall"], "model", "Overall"),
         curve(values["sigma_within"], "second_model", "Within"),
@@ -124,24 +124,28 @@ def _probability_plot(result: Result) -> Chart:
     percents = [*tails, 50, *(100 - tail for tail in reversed(tails))]
     ticks = [(float(special.ndtri(share / 100)), as_given(share)) for share in percents]
     ends = np.array([-1.0, 1.0]) * max(reach, ticks[-1][0])
-    layers = [Line(_quantiles(result.values, ends), ends, "model"), Points(ordered, scores)]
-    title = "Normal probability plot"
-    if test := result.values["fit_tests"]["anderson_darling_rounded"]:
-        title += f", {p_clause(test['p'])}"
-    return Chart(title, layers, _reading_axis(result), Axis("Percent", ticks), "narrow")
+    layers: list[Layer] = [
+        Line(_quantiles(result.values, ends), ends, "model"),
+        Points(ordered, scores),
+    ]
+    up = Axis("Percent", ticks)
+    return Chart("Normal probability plot", layers, _reading_axis(result), up, "narrow")
 
 
 def _quantile_plot(result: Result) -> Chart:
     expected = _quantiles(result.values, special.ndtri(result.plot_data["positions"]))
     ends = expected[[0, -1]]
-    layers = [Line(ends, ends, "model"), Points(expected, _ordered(result))]
+    layers: list[Layer] = [Line(ends, ends, "model"), Points(expected, _ordered(result))]
     return Chart("Q-Q plot", layers, Axis("Normal quantile"), Axis("Reading"))
 
 
 def _probability_probability_plot(result: Result) -> Chart:
     values = result.values
     fitted = special.ndtr((_ordered(result) - values["mean"]) / values["sigma_overall"])
-    layers = [Line([0, 1], [0, 1], "model"), Points(fitted, result.plot_data["positions"])]
+    layers: list[Layer] = [
+        Line([0, 1], [0, 1], "model"),
+        Points(fitted, result.plot_data["positions"]),
+    ]
     return Chart("P-P plot", layers, Axis("Normal probability"), Axis("Observed probability"))
 
 

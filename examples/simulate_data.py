@@ -1,0 +1,37 @@
+"""Write the simulated data of the example specs. No real part or supplier is behind it."""
+
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+DATA = Path(__file__).parent / "data"
+SUBGROUPS, SIZE = 25, 5
+
+
+def pump_housing(rng: np.random.Generator) -> pl.DataFrame:
+    """A capable bore, an off-centre length, a one-sided roughness, and a groove that wears."""
+    count = SUBGROUPS * SIZE
+    sample = np.arange(count) // SIZE + 1
+    return pl.DataFrame(
+        {
+            "sample": sample,
+            "bore": rng.normal(32.001, 0.0042, count).round(3),
+            "length": rng.normal(120.06, 0.045, count).round(2),
+            "roughness": rng.normal(0.82, 0.11, count).round(2),
+            "groove": rng.normal(3.985 + 0.0012 * sample, 0.011).round(3),
+        }
+    )
+
+
+def lathe_trial(rng: np.random.Generator) -> pl.DataFrame:
+    """Sixty consecutive parts, one of them measured with a chip under the gage."""
+    diameter = rng.normal(18.0, 0.0028, 60).round(3)
+    diameter[22] = 18.031
+    return pl.DataFrame({"part": np.arange(1, 61), "diameter": diameter})
+
+
+if __name__ == "__main__":
+    generator = np.random.default_rng(1)
+    pump_housing(generator).write_csv(DATA / "simulated_pump_housing.csv")
+    lathe_trial(generator).write_csv(DATA / "simulated_lathe_trial.csv")
