@@ -32,6 +32,5 @@ def lathe_trial(rng: np.random.Generator) -> pl.DataFrame:
 
 
 if __name__ == "__main__":
-    generator = np.random.default_rng(1)
-    pump_housing(generator).write_csv(DATA / "simulated_pump_housing.csv")
-    lathe_trial(generator).write_csv(DATA / "simulated_lathe_trial.csv")
+    pump_housing(np.random.default_rng(1)).write_csv(DATA / "simulated_pump_housing.csv")
+    lathe_trial(np.random.default_rng(2)).write_csv(DATA / "simulated_lathe_trial.csv")

@@ -1,23 +1,19 @@
 """The files that a study needs, each read once however many characteristics use it."""
 
-import base64
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from procap_pipeline.errors import InputError, Key, Problem, quote
-from procap_pipeline.results.study import Appearance, Source
+from procap_pipeline.errors import InputError, Key, Problem
+from procap_pipeline.results.study import Source
 from procap_pipeline.sources.dataset import Dataset
-from procap_pipeline.sources.files import read_bytes, read_file
+from procap_pipeline.sources.files import read_file
 from procap_pipeline.sources.frames import read_frame
 from procap_pipeline.sources.selection import Selection, no_data, select
 from procap_pipeline.spec.characteristics import Characteristic
 from procap_pipeline.spec.data import Reading
-from procap_pipeline.spec.document import Document
-from procap_pipeline.spec.models import ReportOptions, Spec
+from procap_pipeline.spec.models import Spec
 from procap_pipeline.spec.validation import validate
-
-_LOGO_BYTES = 2_000_000
 
 
 class Inputs:
@@ -88,35 +84,3 @@ def _written_columns(characteristic: Characteristic) -> Iterator[tuple[Key, str]
         for name in names if isinstance(names, list) else [names]:
             if isinstance(name, str | int):
                 yield ("columns", role), str(name)
-
-
-def read_appearance(
-    document: Document, options: ReportOptions | None
-) -> tuple[Appearance, Path | None]:
-    """How the report looks, and the spec's own folder of templates."""
-    options = options or ReportOptions()
-    problems, logo = [], None
-    if options.logo:
-        try:
-            logo = _data_uri(read_bytes(document.folder, options.logo, _LOGO_BYTES))
-        except InputError as error:
-            problems.append(Problem(f"report.logo: {error}", document.place(("report", "logo"))))
-    templates = document.folder / options.templates if options.templates else None
-    if templates and not templates.is_dir():
-        message = f"report.templates: There is no folder {quote(templates, longest=300)}."
-        problems.append(Problem(message, document.place(("report", "templates"))))
-    if problems:
-        raise InputError(*problems)
-    return Appearance(**options.model_dump(exclude={"logo", "templates"}), logo=logo), templates
-
-
-def _data_uri(image: bytes) -> str:
-    if image.startswith(b"\x89PNG\r\n"):
-        kind = "png"
-    elif image.startswith(b"\xff\xd8\xff"):
-        kind = "jpeg"
-    elif b"<svg" in image[:4096]:
-        kind = "svg+xml"
-    else:
-        raise InputError("The file is not a PNG, JPEG or SVG image. Save it as one of those.")
-    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"

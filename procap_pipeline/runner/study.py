@@ -12,7 +12,8 @@ from procap_pipeline.errors import InputError, Problem, in_order, nearest, quote
 from procap_pipeline.results.outcome import MOST_SERIOUS_FIRST, Outcome, worst
 from procap_pipeline.results.plain import to_plain
 from procap_pipeline.results.study import Result, StudyResult
-from procap_pipeline.runner.inputs import Inputs, read_appearance
+from procap_pipeline.runner.appearance import read_appearance
+from procap_pipeline.runner.inputs import Inputs
 from procap_pipeline.runner.provenance import provenance_of
 from procap_pipeline.sources.selection import Selection
 from procap_pipeline.spec.characteristics import Characteristic, split_characteristics

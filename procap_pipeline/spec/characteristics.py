@@ -48,11 +48,11 @@ class Characteristic:
             if key[1] < inherited:
                 return key
             own = ("exclude", key[1] - inherited, *key[2:])
-        for length in range(len(key), 0, -1):
-            for candidate in (self.entry + own[:length], key[:length]):
-                if candidate in self.document.lines:
-                    return candidate
-        return self.entry
+        lines = self.document.lines
+        overridden = key[:1] == ("limits",) and (*self.entry, "limits") in lines
+        if key and key in lines and self.entry + own not in lines and not overridden:
+            return key
+        return self.entry + own
 
 
 def split_characteristics(document: Document, model: type[Spec]) -> list[Characteristic]:

@@ -164,10 +164,12 @@ def _between_subgroups(groups: Subgroups, level: _Series) -> Iterator[Evidence]:
     points = groups.sizes.size
     if groups.are_individuals:
         # The ratio of von Neumann (1941), as a beta variable with its mean and variance.
-        ratio = float((np.diff(level.offsets) ** 2).sum()) / (4 * level.squares)
+        steps, least = float((np.diff(level.offsets) ** 2).sum()), points * level.least_variance
+        low = min(max(steps, 2 * least) / (4 * level.squares), 1)
+        high = steps / (4 * max(level.squares, least))
         shape = ((points**2 - 1) / (points - 2) - 1) / 2
-        yield Evidence("wandering", float(special.betainc(shape, shape, ratio)))
-        yield Evidence("too_regular", float(special.betainc(shape, shape, 1 - ratio)))
+        yield Evidence("wandering", float(special.betainc(shape, shape, low)))
+        yield Evidence("too_regular", float(special.betainc(shape, shape, 1 - high)))
         return
 
     pooled = pooled_deviation(groups)

@@ -28,6 +28,8 @@ class Readings:
     """Each value's subgroup, counted from 0, or None for individuals."""
     names: list[str] | None = None
     """Each subgroup's name, where a column gives one."""
+    ignored_ids: Ints | None = None
+    """The subgroups of readings that the spec asks to have charted as individuals."""
 
     @cached_property
     def groups(self) -> Subgroups:
@@ -66,10 +68,11 @@ def take_readings(spec: CapabilitySpec, table: Table) -> Readings:
 
     present = ~np.isnan(values)
     one_each = ids is not None and np.bincount(ids[present], minlength=1).max() <= 1
+    ignored = None
     if one_each or spec.within == "moving_range" or spec.control_chart.kind == "i_mr":
-        ids, names = None, None
+        ids, names, ignored = None, None, None if one_each else ids
     with_excluded = table.numbers(column, with_excluded=True)
-    return Readings(values, with_excluded, np.arange(len(table)), table.rows, ids, names)
+    return Readings(values, with_excluded, np.arange(len(table)), table.rows, ids, names, ignored)
 
 
 def _subgroups(

@@ -4,8 +4,9 @@ import numpy as np
 
 from procap_pipeline.analyses.capability import conventions
 from procap_pipeline.analyses.capability.study import Study
-from procap_pipeline.stats.base import Sigma
+from procap_pipeline.stats.base import EstimationError, Sigma
 from procap_pipeline.stats.indices import expected_ppm, normal_indices, observed_ppm, z_scores
+from procap_pipeline.stats.subgroups import form_subgroups
 from procap_pipeline.stats.within import Estimator, within_sigma
 
 
@@ -98,13 +99,18 @@ def _control_chart(study: Study) -> dict[str, object]:
 
 def _conventions(study: Study) -> list[dict[str, object]]:
     """The headline indices as each convention would compute and name them by default."""
-    spec, groups = study.spec, study.readings.groups
+    spec, readings, groups = study.spec, study.readings, study.readings.groups
+    if readings.ignored_ids is not None:
+        groups = form_subgroups(readings.values, readings.ignored_ids)
     sigmas: dict[Estimator, Sigma] = {study.estimator: study.within}
     rows: list[dict[str, object]] = []
     for convention, name in conventions.CONVENTION_NAMES.items():
         estimator = conventions.default_estimator(convention, groups)
         if estimator not in sigmas:
-            sigmas[estimator] = within_sigma(groups, estimator)
+            try:
+                sigmas[estimator] = within_sigma(groups, estimator)
+            except EstimationError:
+                continue  # That convention would refuse these readings.
         sigma = sigmas[estimator]
         cpk = normal_indices(
             study.sample, sigma, study.tolerance, spec.confidence, spec.sigma_width

@@ -1,0 +1,64 @@
+"""What the benchmarks share: timing a fresh process, and reporting against targets."""
+
+import compileall
+import os
+import statistics
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import procap_pipeline
+
+PROCAP = [sys.executable, "-m", "procap_pipeline"]
+
+
+@dataclass(frozen=True)
+class Cost:
+    wall: float
+    cpu: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.wall:6.2f} s wall {self.cpu:6.2f} s CPU {self.megabytes:5.0f} MB"
+
+
+def cost_of(command: list[str], folder: Path) -> Cost:
+    """Needs a Unix, for the memory of one child process."""
+    start = time.perf_counter()
+    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    wall = time.perf_counter() - start
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return Cost(wall, usage.ru_utime + usage.ru_stime, megabytes)
+
+
+def compare(commands: dict[str, list[str]], folder: Path, rounds: int) -> dict[str, Cost]:
+    """Median times and peak memory. The commands take turns, so that noise falls on all alike."""
+    compileall.compile_dir(Path(procap_pipeline.__file__).parent, quiet=1)
+    runs = [
+        {name: cost_of(command, folder) for name, command in commands.items()}
+        for _ in range(rounds + 1)
+    ][1:]  # The first round fills the disk and font caches.
+    costs = {
+        name: Cost(
+            statistics.median(run[name].wall for run in runs),
+            statistics.median(run[name].cpu for run in runs),
+            max(run[name].megabytes for run in runs),
+        )
+        for name in commands
+    }
+    for name, cost in costs.items():
+        print(f"{name:28}{cost}")
+    return costs
+
+
+def finish(targets: dict[str, bool]) -> None:
+    print()
+    for target, met in targets.items():
+        print("met   " if met else "MISSED", target)
+    sys.exit(not all(targets.values()))

@@ -1,0 +1,42 @@
+"""What every analysis must do, checked on each example spec."""
+
+import json
+from xml.etree import ElementTree
+
+import pytest
+
+import procap_pipeline as procap
+from procap_pipeline.analyses.registry import analysis_names, load_analysis
+from procap_pipeline.charts.draw import to_svg
+from procap_pipeline.spec.document import read_document
+from tests.support import ROOT, pdf_pages
+
+SPECS = sorted((ROOT / "configs").glob("*.yaml"))
+
+
+def test_every_analysis_has_an_example():
+    assert {read_document(spec).content["analysis"] for spec in SPECS} == set(analysis_names())
+
+
+@pytest.mark.parametrize("spec", SPECS, ids=lambda spec: spec.stem)
+def test_contract(spec, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "0")
+    study = procap.run(spec)
+    stored = json.loads(study.to_json("stored.json"), parse_constant=pytest.fail)
+    assert study.to_json() == procap.run(spec).to_json()
+    assert procap.load("stored.json").to_html() == study.to_html()
+
+    assert stored["format_version"] == 1
+    for result in stored["results"]:
+        assert result.keys() >= {"name", "group", "verdict", "error", "values", "findings"}
+        assert result["error"] is None
+        for value in result["values"].values():
+            if isinstance(value, dict) and "estimate" in value:
+                assert value["lower"] <= value["estimate"] <= value["upper"]
+    for chart in load_analysis(study.analysis).charts(study.results[0]).values():
+        assert chart.title in "".join(ElementTree.fromstring(to_svg(chart)).itertext())
+
+    pages = pdf_pages(study.to_pdf())
+    per_result = 2 if study.report.detail == "full" else 1
+    assert len(pages) == per_result * len(study.results) + (len(study.results) > 1)
+    assert f"Page {len(pages)} of {len(pages)}" in pages[-1]

@@ -1,0 +1,122 @@
+import pytest
+
+import procap_pipeline as procap
+from tests.support import refusal, write, write_study
+
+
+def test_every_problem_at_once_in_line_order():
+    write("rings.csv", "diameter\n1\n2\n")
+    write(
+        "bore.yaml",
+        """\
+        analysis: capability
+        titel: Bore
+        data: {path: rings.csv}
+        columns: {value: diametre}
+        limits:
+          lower: 74.05
+          upper: 73.95
+          nominal: 74
+        within: rbr
+        confidence: 95
+        """,
+    )
+    assert refusal(procap.run, "bore.yaml").splitlines() == [
+        'bore.yaml:2: "titel" is not a key of this study. Did you mean "title"?',
+        'bore.yaml:4: rings.csv has no column "diametre". Did you mean "diameter"?',
+        "bore.yaml:6: limits.lower (74.05) is not below limits.upper (73.95). Are they swapped?",
+        'bore.yaml:8: "nominal" is not a key of limits. Did you mean "target"?',
+        'bore.yaml:9: within cannot be "rbr". Did you mean "rbar"?',
+        "bore.yaml:10: confidence (95) must be a fraction from 0.5 to 0.999999. Did you mean 0.95?",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("limits: {upper: 3}", '"limits" is also on line 4'),
+        ("title: *other", "aliases"),
+        ("title: a: b", "not valid YAML"),
+        ("\ttitle: a", "spaces, not tabs"),
+        ('title: "C:\\users"', "Windows path"),
+        ("title: [a]", "must be text, not a list"),
+        ("title: {{ x }}", "plain text"),
+        ("title: " + "[" * 30 + "]" * 30, "nest at most"),
+        ("--- {a: 1}", "one study"),
+        ("version: 2", "version 1, not 2"),
+        ("sigma_width: nan", "finite number"),
+        ("sigma_width: .inf", "must be a number"),
+        ("sigma_width: 5,15", "Did you mean 5.15?"),
+        ("subgroup_size: 2.5", "whole number"),
+        ("subgroup_size: 0", "greater than 0"),
+        ("lower: 3", "belongs under limits"),
+        ("characteristic: [a]", 'Did you mean "characteristics"?'),
+        ("characteristics: []", "must be a list"),
+        ("acceptance: 1.33", "Its keys are index, pass, review and basis"),
+        ("acceptance: {pass: 1.33, review: 1.67}", "swapped"),
+        ("acceptance: {pass: 1,33}", "Write decimals with a point"),
+        ("acceptance: {pas: 1.33}", 'Did you mean "pass"?'),
+        ("acceptance: {index: cmk}", "study: machine"),
+        ("exclude: [{rows: [3]}]", "exclude[1].reason is required"),
+        ("exclude: {rows: 3, reason: ' '}", "exclude[1].reason is empty"),
+        ("exclude: {row: 3, reason: x}", 'Did you mean "rows"?'),
+        ("control_chart: {rules: [1, 9]}", "rules[2] (9) must be less than or equal to 8"),
+        ("report: {logo: absent.png}", "no file"),
+        ("report: {logo: study.csv}", "not a PNG"),
+        ("report: {templates: absent}", "no folder"),
+    ],
+)
+def test_a_fault_on_line_five(line, cause):
+    message = refusal(procap.run, write_study(more=line + "\n"))
+    assert message.startswith("study.yaml:5: ")
+    assert cause in message
+
+
+@pytest.mark.parametrize(
+    ("limits", "cause"),
+    [
+        ("{lower: 1, upper: 1}", "not below"),
+        ("{lower: 1, upper: 2, target: 3}", "limits.target (3) is above limits.upper (2)"),
+        ("{lower: 0, lower_boundary: 0}", "Keep only one"),
+        ("{lsl: 1}", 'Did you mean "lower"?'),
+        ("{lower:9.4, upper: 11}", "not a key of limits"),
+    ],
+)
+def test_faulty_limits(limits, cause):
+    assert cause in refusal(procap.run, write_study(limits=limits))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "keys and values"),
+        ("- a", "keys and values"),
+        ("title: a", "analysis must be given"),
+        ("analysys: capability", 'Did you mean "analysis"?'),
+        ("analysis: capabilty", 'Did you mean "capability"?'),
+        ("analysis: capability", "columns is required. Add it, with value."),
+        ("analysis: capability\ncolumns: {value: x}", "names no data"),
+        (b"analysis: capability\ntitle: Gr\xf6\xdfe", "study.yaml:2: This line is not UTF-8"),
+        (b"analysis: \x00", "control character"),
+        pytest.param("#" * 5_000_001, "at most 5 MB", id="huge"),
+    ],
+)
+def test_faulty_documents(text, cause):
+    assert cause in refusal(procap.run, write("study.yaml", text))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_header_fields_stay_as_typed(encoding):
+    about = {
+        "part_number": "00123",
+        "lot": "12E3",
+        "country": "NO",
+        "revision": "1.10",
+        "time": "1:30",
+        "by": "Müller",
+    }
+    spec = write_study(
+        more="about:\n" + "".join(f"  {key}: {value}\n" for key, value in about.items())
+    )
+    spec.write_bytes(spec.read_text("utf-8").replace("\n", "\r\n").encode(encoding))
+    assert procap.run(spec).result().about == about
