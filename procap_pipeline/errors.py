@@ -2,12 +2,15 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
 
 Key: TypeAlias = tuple[str | int, ...]
 """A path into a spec, such as ("limits", "lower")."""
+
+_PASSWORD_IN_URL = re.compile(r"(\w\w:/+[^/:@\s]*:)\S+@")
 
 
 @dataclass(frozen=True)
@@ -47,8 +50,8 @@ def in_order(problems: Iterable[Problem]) -> list[Problem]:
 
 
 def quote(text: object, longest: int = 60) -> str:
-    """Users' text for a message: on one line, with control characters made visible."""
-    shown = str(text)
+    """Users' text for a message: on one line, control characters visible, no URL password."""
+    shown = _PASSWORD_IN_URL.sub(r"\1***@", str(text))
     if len(shown) > longest:
         shown = shown[: longest - 1] + "…"
     return f'"{printable(shown)}"'
@@ -72,9 +75,10 @@ def suggest(name: str, valid: Iterable[str], what: str = "choices") -> str:
     return f"The {what} are {some_of([quote(name) for name in names], most=20) or 'none'}."
 
 
-def some_of(items: Iterable[object], most: int = 6) -> str:
-    """A list in words, cut short if it is long: "1, 2, 3 and 40 more"."""
+def some_of(items: Iterable[object], most: int = 6, total: int | None = None) -> str:
+    """A list in words, cut short if long: "1, 2 and 40 more". `total` counts those not passed."""
     words = [str(item) for item in items]
-    if len(words) > most:
-        words[most - 1 :] = [f"{len(words) - most + 1:,} more"]
+    total = total or len(words)
+    if total > most:
+        words[most - 1 :] = [f"{total - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -11,8 +11,8 @@ def fixed(value: float | None, decimals: int, thresholds: Sequence[float] = ()) 
     """`value` to `decimals` places, or to more if that many would carry it across a threshold."""
     if value is None:
         return NOT_DEFINED
-    if abs(value) >= 1e15 or decimals > 12:
-        digits = decimals + math.floor(math.log10(abs(value))) if value else 0
+    if value and (abs(value) >= 1e15 or (decimals > 12 and abs(value) < 1e-9)):
+        digits = decimals + math.floor(math.log10(abs(value)))
         return f"{value:.{min(max(digits, 0), 14)}e}"
     while any((round(value, decimals) >= limit) != (value >= limit) for limit in thresholds):
         decimals += 1

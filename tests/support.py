@@ -81,3 +81,14 @@ def procap_command(*arguments):
 
 def pdf_pages(content):
     return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(content)).pages]
+
+
+def run_on(path, **keys):
+    """A capability study of column x of a file. `data` holds further keys for reading it."""
+    spec = {"analysis": "capability", "columns": {"value": "x"}} | keys
+    return procap.run(spec | {"data": {"path": path} | keys.get("data", {})})
+
+
+def readings_of(result):
+    """The individual readings in order, as the chart shows them."""
+    return result.plot_data["location"]["values"]

@@ -159,7 +159,7 @@ class _Drawing:
         self._notes(centres, points.notes, colour)
 
     def _notes(self, centres: Floats, notes: Sequence[str], colour: str) -> None:
-        """Each note goes on its point's outer side if that is clear, else on the inner, or nowhere."""
+        """A note goes on its point's outer side if that is clear, else the inner, or nowhere."""
         size = FONT_SIZE - 1
         placed: list[tuple[float, float, float]] = []
 

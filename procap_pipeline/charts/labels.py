@@ -69,6 +69,8 @@ def choose_ticks(
         step = places[1] - places[0] if len(places) > 1 else high - low
         decimals = decimals_of(10.0 ** math.floor(math.log10(step) + 0.01))
         ticks = [(place, fixed(place, decimals)) for place in places if low <= place <= high]
-        if fits(ticks):
-            break
-    return ticks
+        if fits(ticks) and len(ticks) > 1:
+            return ticks
+        if bins == 7:
+            ends = ticks[:1] + ticks[-1:]
+    return ends

@@ -1,13 +1,14 @@
 """The commands. Each imports what it needs when it runs, so that --help is quick."""
 
 import json
+import shlex
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from procap_pipeline.errors import InputError
+from procap_pipeline.errors import InputError, printable, some_of
 from procap_pipeline.report.formats import FORMATS, check_format
 from procap_pipeline.version import __version__
 
@@ -125,6 +126,30 @@ def check(
     batch.run([Job(study, data=data) for study in studies], workers)
     batch.print_check()
     raise typer.Exit(batch.exit_code())
+
+
+@app.command()
+def init(
+    data_file: Annotated[Path, typer.Argument(metavar="DATA_FILE", help="The readings.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            "--out", "-o", metavar="SPEC", help="Where to write. [default: beside the data]"
+        ),
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="A workbook's sheet.")] = None,
+) -> None:
+    """Write a commented starter spec from a file's columns."""
+    from procap_pipeline.starter.write import write_starter
+
+    try:
+        spec, to_fill_in = write_starter(data_file, out, sheet)
+    except InputError as error:
+        for problem in error.problems:
+            typer.echo(printable(str(problem)), err=True)
+        raise typer.Exit(2) from None
+    first = f"Fill in {some_of(to_fill_in)}, then" if to_fill_in else "Next"
+    typer.echo(printable(f"Wrote {spec}. {first}: procap run {shlex.quote(str(spec))}"))
 
 
 @app.command("list")

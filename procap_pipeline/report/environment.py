@@ -17,7 +17,7 @@ from jinja2 import (
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from procap_pipeline import formatting
-from procap_pipeline.errors import InputError, Problem, some_of
+from procap_pipeline.errors import InputError, Problem, quote, some_of
 from procap_pipeline.report.figures import flatten
 
 _HERE = Path(__file__).parent
@@ -48,6 +48,7 @@ def environment(folders: tuple[Path, ...]) -> ImmutableSandboxedEnvironment:
         "p_value": formatting.p_value,
         "percent": formatting.percent,
         "ppm": formatting.ppm,
+        "quote": quote,
         "reading_decimals": formatting.reading_decimals,
         "significant": formatting.significant,
         "some_of": some_of,

@@ -29,12 +29,15 @@ class Source(_Record):
 class ExcludedRows(_Record):
     reason: str
     rows: list[int]
+    source: str | None = None
 
 
 class RowsUsed(_Record):
     """Which of the sources' rows one result rests on."""
 
     sources: list[str]
+    columns: dict[str, list[str]] = {}
+    """By role."""
     selected: int
     """Rows of this characteristic and group, after `where` and before exclusions."""
     where: dict[str, list[str]] = {}
@@ -81,7 +84,7 @@ class Result(_Record):
 
     @property
     def label(self) -> str:
-        group = ", ".join(f"{column} {value}" for column, value in self.group.items())
+        group = ", ".join(f"{column} {value or '(blank)'}" for column, value in self.group.items())
         return f"{self.name} ({group})" if group else self.name
 
     def figure(self, key: str) -> Estimate:

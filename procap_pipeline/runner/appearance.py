@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 from procap_pipeline.errors import InputError, Problem, quote
 from procap_pipeline.results.study import Appearance
-from procap_pipeline.sources.files import read_bytes
+from procap_pipeline.sources.readers.files import read_bytes
 from procap_pipeline.spec.document import Document
 from procap_pipeline.spec.models import ReportOptions
 

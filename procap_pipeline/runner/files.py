@@ -1,5 +1,6 @@
 """Write files so that a reader sees the old one or the new one, and never a part."""
 
+import contextlib
 import os
 import uuid
 from collections.abc import Mapping
@@ -27,9 +28,12 @@ def write_atomically(contents: Mapping[Path, bytes]) -> None:
             if isinstance(error, PermissionError) and path.exists()
             else ""
         )
+        if isinstance(error, FileExistsError | NotADirectoryError):
+            hint = " A file stands where its folder should be."
         raise InputError(
             Problem(f"It cannot be written: {error.strerror}.{hint}", str(path))
         ) from None
     finally:
         for temporary in staged.values():
-            temporary.unlink(missing_ok=True)
+            with contextlib.suppress(OSError):
+                temporary.unlink()

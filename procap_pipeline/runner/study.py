@@ -9,14 +9,14 @@ from typing import Any
 from procap_pipeline.analyses.base import Analysis
 from procap_pipeline.analyses.registry import analysis_names, load_analysis
 from procap_pipeline.errors import InputError, Problem, in_order, nearest, quote, some_of
-from procap_pipeline.results.outcome import MOST_SERIOUS_FIRST, Outcome, worst
+from procap_pipeline.results.outcome import MOST_SERIOUS_FIRST, Finding, Outcome, worst
 from procap_pipeline.results.plain import to_plain
 from procap_pipeline.results.study import Result, StudyResult
 from procap_pipeline.runner.appearance import read_appearance
 from procap_pipeline.runner.inputs import Inputs
 from procap_pipeline.runner.provenance import provenance_of
 from procap_pipeline.sources.selection import Selection
-from procap_pipeline.spec.characteristics import Characteristic, split_characteristics
+from procap_pipeline.spec.characteristics import Characteristic
 from procap_pipeline.spec.document import Document
 from procap_pipeline.spec.models import Spec
 from procap_pipeline.stats.base import EstimationError
@@ -49,8 +49,8 @@ class StudyRun:
 def run_study(document: Document, data: object = None) -> StudyRun:
     """`data`, a path or a frame, replaces the spec's. Raises InputError if no part can run."""
     analysis = _analysis_of(document)
-    characteristics = split_characteristics(document, analysis.spec)
-    run = _Run(analysis, Inputs(document.folder, characteristics, data), [*document.problems])
+    run = _Run(analysis, Inputs(document, analysis.spec, data), [*document.problems])
+    characteristics = run.inputs.characteristics
     specs = [run.validate(characteristic) for characteristic in characteristics]
     first = next((spec for spec in specs if isinstance(spec, Spec)), None)
     try:
@@ -111,22 +111,31 @@ class _Run:
     def results(self, characteristic: Characteristic, spec: Spec) -> Iterator[Result]:
         blank = Result(name=characteristic.name, verdict="error", about=spec.about)
         try:
-            selections = self.inputs.select(spec, required=self.analysis.needs_data)
+            selections = self.inputs.select(characteristic, spec, required=self.analysis.needs_data)
         except InputError as error:
             yield self._refused(blank, characteristic, error)
             return
         for selection in selections:
-            about = selection.about | spec.about
+            about = dict(spec.about)
             if spec.columns.supplier:
                 about["supplier"] = selection.group[spec.columns.supplier]
-            update = {"group": selection.group, "about": about, "rows": selection.rows}
+            update: dict[str, object] = {
+                "group": selection.group,
+                "about": about,
+                "rows": selection.rows,
+            }
+            if selection.name:
+                update["name"] = selection.name
             yield self._result(blank.model_copy(update=update), characteristic, spec, selection)
 
     def _result(
         self, blank: Result, characteristic: Characteristic, spec: Spec, selection: Selection
     ) -> Result:
         try:
-            return _completed(blank, self.analysis.run(spec, selection.table), selection)
+            described = selection.described(spec)
+            blank = blank.model_copy(update={"about": described.about | blank.about})
+            outcome = self.analysis.run(described.spec, selection.table)
+            return _completed(blank, outcome, selection.findings + described.findings)
         except EstimationError as error:
             files = some_of(selection.rows.sources, 3) if selection.rows else "the spec"
             refusal = InputError(
@@ -137,7 +146,7 @@ class _Run:
             # A cell's place says which group it is in. A key's place does not.
             problems = (
                 problem
-                if problem.place or not blank.group
+                if problem.place or not (blank.group or selection.name)
                 else Problem(f"{blank.label}: {problem.message}", key=problem.key)
                 for problem in error.problems
             )
@@ -152,8 +161,8 @@ class _Run:
         return blank.model_copy(update={"error": "\n".join(map(str, problems))})
 
 
-def _completed(blank: Result, outcome: Outcome, selection: Selection) -> Result:
-    findings = [*selection.findings, *outcome.findings]
+def _completed(blank: Result, outcome: Outcome, on_the_data: list[Finding]) -> Result:
+    findings = [*on_the_data, *outcome.findings]
     findings.sort(key=lambda finding: MOST_SERIOUS_FIRST.index(finding.severity))
     held_back = outcome.verdict == "pass" and any(f.severity == "critical" for f in findings)
     return Result(

@@ -3,15 +3,17 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from procap_pipeline.errors import InputError, Key, Problem
-from procap_pipeline.sources.names import tidy
-from procap_pipeline.sources.numbers import Numbers, parse_numbers
-from procap_pipeline.sources.sheet import Sheet, as_text
+from procap_pipeline.errors import InputError, Key, Problem, quote, some_of
+from procap_pipeline.sources.dates import Dates, parse_dates
+from procap_pipeline.sources.names import fold, tidy
+from procap_pipeline.sources.numbers import Numbers
+from procap_pipeline.sources.sheet import Sheet
+from procap_pipeline.sources.summaries import summary_rows
 from procap_pipeline.stats.base import Ints, Mask
 
 
@@ -24,10 +26,14 @@ class Labels:
 
 
 class Dataset:
-    def __init__(self, sheets: Sequence[Sheet]) -> None:
+    def __init__(self, sheets: Sequence[Sheet], date_format: str | None = None) -> None:
+        self.headers = list(sheets[0].columns) if sheets else []
         self.sheets = list(sheets)
+        self.is_qdas = bool(sheets) and all(sheet.is_qdas for sheet in sheets)
+        self._date_format = date_format
         self._starts = np.cumsum([0, *(sheet.rows.size for sheet in sheets)])
         self._numbers: dict[str, Numbers] = {}
+        self._dates: dict[str, Dates] = {}
         self._labels: dict[str, Labels] = {}
 
     def __len__(self) -> int:
@@ -37,36 +43,81 @@ class Dataset:
     def rows(self) -> Ints:
         return np.concatenate([np.empty(0, np.intp), *(sheet.rows for sheet in self.sheets)])
 
+    @cached_property
+    def files(self) -> Ints:
+        """The index of each row's sheet."""
+        return np.repeat(np.arange(len(self.sheets)), np.diff(self._starts))
+
+    @cached_property
+    def invalid(self) -> dict[str, Mask]:
+        """By reason, the rows that their files say not to use."""
+        found: dict[str, Mask] = {}
+        for start, sheet in zip(self._starts, self.sheets, strict=False):
+            for reason, rows in sheet.invalid.items():
+                found.setdefault(reason, np.zeros(len(self), bool))[start : start + rows.size] = (
+                    rows
+                )
+        return found
+
+    @cached_property
+    def summaries(self) -> dict[str, Ints]:
+        """By the header of the column that labels them so, the positions of summary rows."""
+        found: dict[str, list[Ints]] = {}
+        for start, sheet in zip(self._starts, self.sheets, strict=False):
+            for index, (header, cells) in enumerate(() if sheet.is_qdas else sheet.columns.items()):
+                if (
+                    cells.dtype == pl.String
+                    and (rows := summary_rows(cells, leads_the_row=not index)).any()
+                ):
+                    found.setdefault(header, []).append(start + np.flatnonzero(rows))
+        return {header: np.concatenate(parts) for header, parts in found.items()}
+
     def require(self, named: Iterable[tuple[Key, str]]) -> None:
         """Refuse every column that a sheet lacks, each at the spec key that names it."""
         problems = []
-        for (key, column), sheet in product(named, self.sheets):
-            try:
-                sheet.header_of(column)
-            except InputError as error:
-                problems.append(Problem(str(error), key=key))
+        for key, column in named:
+            lacking = []
+            for sheet in self.sheets:
+                try:
+                    sheet.header_of(column)
+                except InputError as error:
+                    lacking.append(Problem(str(error), key=key))
+            problems += lacking[:5]
         if problems:
             raise InputError(*problems)
 
-    def unit(self, column: str) -> str | None:
-        return self.sheets[0].units.get(self.sheets[0].header_of(column))
+    def unit(self, columns: Iterable[str]) -> str | None:
+        """What the rows of units say of these columns, which are to be analysed as one."""
+        units = (
+            sheet.units.get(sheet.header_of(name)) for name in columns for sheet in self.sheets
+        )
+        distinct = list(dict.fromkeys(filter(None, units)))
+        if len(set(map(fold, distinct))) > 1:
+            message = (
+                f"The readings have different units, {some_of(map(quote, distinct))}. Convert them."
+            )
+            raise InputError(message, key=("data", "path"))
+        return distinct[0] if distinct else None
 
     def numbers(self, column: str) -> Numbers:
         if column not in self._numbers:
-            parts = [parse_numbers(sheet.cells(column), sheet.style) for sheet in self.sheets]
-            self._numbers[column] = Numbers(
-                np.concatenate([part.values for part in parts]),
-                np.concatenate([part.unreadable for part in parts]),
-                np.concatenate([part.ambiguous for part in parts]),
-            )
-            for sheet, part in zip(self.sheets, parts, strict=True):
-                if part.decimal == ",":
-                    sheet.read_as["decimal"] = "comma"
+            parts = [sheet.numbers(column) for sheet in self.sheets]
+            self._numbers[column] = Numbers(*_joined(parts))
         return self._numbers[column]
+
+    def dates(self, column: str) -> Dates:
+        # Each file settles its own order, since suppliers differ.
+        if column not in self._dates:
+            parts = [
+                parse_dates(sheet.text(column), self._date_format, sheet.style.missing)
+                for sheet in self.sheets
+            ]
+            self._dates[column] = Dates(*_joined(parts))
+        return self._dates[column]
 
     def labels(self, column: str) -> Labels:
         if column not in self._labels:
-            cells = pl.concat([as_text(sheet.cells(column)) for sheet in self.sheets])
+            cells = pl.concat([sheet.text(column) for sheet in self.sheets])
             spellings = cells.unique(maintain_order=True)
             names: dict[str, int] = {}
             code_of = np.array([names.setdefault(tidy(text), len(names)) for text in spellings])
@@ -83,14 +134,33 @@ class Dataset:
             matches &= np.isin(labels.codes[positions], codes)
         return matches
 
-    def locate(self, position: int) -> tuple[Sheet, int]:
-        index = int(np.searchsorted(self._starts, position, side="right")) - 1
-        return self.sheets[index], int(position - self._starts[index])
+    def sheet_at(self, position: int) -> Sheet:
+        return self.sheets[int(self.files[position])]
 
     def cell(self, position: int, column: str) -> str:
-        sheet, position = self.locate(position)
-        return str(as_text(sheet.cells(column)[position : position + 1])[0])
+        return str(self.sheet_at(position).text(column)[self._within(position)])
 
     def problem(self, position: int, column: str | None, message: str) -> Problem:
-        sheet, position = self.locate(position)
-        return sheet.problem(position, column, message)
+        return self.sheet_at(position).problem(self._within(position), column, message)
+
+    def name_rows(self, positions: Ints) -> str:
+        """Such as "rows 4 and 9", or with several files "row 4 of a.csv and row 9 of b.csv"."""
+        word = "line" if self.is_qdas else "row"
+        shown, rows = positions[:6], self.rows[positions[:6]].tolist()
+        if len(self.sheets) == 1:
+            return f"{word}{'s' * (positions.size > 1)} {some_of(rows, total=positions.size)}"
+        places = (
+            f"{word} {row} of {self.sheet_at(at).name}" for at, row in zip(shown, rows, strict=True)
+        )
+        return some_of(places, most=3, total=positions.size)
+
+    def _within(self, position: int) -> int:
+        return int(position - self._starts[self.files[position]])
+
+
+def _joined(parts: Sequence[Numbers | Dates]) -> tuple[Any, Mask, Mask]:
+    return (
+        np.concatenate([part.values for part in parts]),
+        np.concatenate([part.unreadable for part in parts]),
+        np.concatenate([part.ambiguous for part in parts]),
+    )

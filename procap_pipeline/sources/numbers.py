@@ -10,6 +10,7 @@ from procap_pipeline.errors import quote
 from procap_pipeline.stats.base import Floats, Mask
 
 MISSING_MARKS = ("", "na", "n/a", "#n/a", "nan", "null", "-", "–", "—", "*")
+UNCALCULATED = "#UNCALCULATED"
 LARGEST = 1e100
 """Beyond this a square can overflow, and no instrument means it."""
 
@@ -46,7 +47,8 @@ def is_missing(cells: pl.Series, extra_marks: tuple[str, ...] = ()) -> pl.Series
     return cells.str.strip_chars().str.to_lowercase().is_in(marks).fill_null(True)
 
 
-def parse_numbers(cells: pl.Series, style: NumberStyle) -> Numbers:
+def parse_numbers(cells: pl.Series, style: NumberStyle, stored: Mask | None = None) -> Numbers:
+    """`stored` marks cells of text that were numbers in their source, and so have a point."""
     ambiguous = np.zeros(len(cells), dtype=bool)
     decimal = None
     if cells.dtype.is_numeric():
@@ -54,14 +56,15 @@ def parse_numbers(cells: pl.Series, style: NumberStyle) -> Numbers:
         missing = np.isnan(values)
     else:
         cells = cells.cast(pl.String).str.strip_chars()
-        values, decimal = _floats(cells), "."
+        values = _floats(cells)
         plain = np.isfinite(values)
         missing = ~plain if plain.all() else is_missing(cells, style.missing).to_numpy()
+        settled = missing if stored is None else missing | stored
         doubtful = style.decimal == "," or style.comma_expected or style.comma_seen
-        if doubtful or not (plain | missing).all():
-            values, ambiguous, decimal = _parse_either_mark(
-                cells.set(pl.Series(missing), None), style
-            )
+        if not (settled if doubtful else settled | plain).all():
+            written = cells.set(pl.Series(settled), None)
+            read, ambiguous, decimal = _parse_either_mark(written, style)
+            values = np.where(settled, values, read)
 
     # A numeric mark, such as -999, means missing however it is written.
     marks = pl.Series([mark.replace(",", ".") for mark in style.missing], dtype=pl.String)
@@ -79,6 +82,8 @@ def why_unreadable(cell: str) -> str:
             f"{quote(text)} is a detection limit, not a reading, and cannot be averaged in. "
             "Enter the measured value, or exclude the row with a reason."
         )
+    if text == UNCALCULATED:
+        return "This formula has no stored result. Open the workbook, let it calculate, and save."
     if text.startswith("#"):
         return f"{quote(text)} is a spreadsheet error. Mend it, or list it under data.missing."
     if re.fullmatch(r"[-+−]?\d*[.,]\d+", text):

@@ -1,6 +1,7 @@
-"""Apply `where`, `by` and `exclude` to a dataset."""
+"""Divide a dataset among results, by `where`, `by`, `exclude` and the characteristic column."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from procap_pipeline.errors import InputError, Key, quote, some_of, suggest
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.results.study import ExcludedRows, RowsUsed
 from procap_pipeline.sources.dataset import Dataset
+from procap_pipeline.sources.described import Described, describe
 from procap_pipeline.sources.names import fold, tidy
 from procap_pipeline.sources.table import Table
 from procap_pipeline.spec.fields import Filter
@@ -17,15 +19,91 @@ from procap_pipeline.stats.base import Ints, Mask
 
 @dataclass(frozen=True)
 class Selection:
-    group: dict[str, str]
+    dataset: Dataset
     table: Table
-    rows: RowsUsed | None
-    findings: list[Finding]
-    about: dict[str, str]
-    """Header fields that the data gives."""
+    name: str | None = None
+    """The characteristic's, where a column gives it."""
+    group: dict[str, str] = field(default_factory=dict)
+    rows: RowsUsed | None = None
+    findings: list[Finding] = field(default_factory=list)
+    summaries: dict[str, Mask] = field(default_factory=dict)
+    """Summary rows that the spec has not said what to do with, by the column that labels them."""
+
+    def described(self, spec: Spec) -> Described:
+        """Apart from `select`, so that a refusal stops only this one result."""
+        for header, rows in self.summaries.items():
+            if (unsettled := rows & ~self.table.excluded).any():
+                self.table.refuse(unsettled, header, _why_a_summary_is_refused)
+        return describe(spec, self.dataset, self.table)
 
 
-def named_columns(spec: Spec) -> list[tuple[Key, str]]:
+def no_data() -> Selection:
+    """For an analysis that works from its spec alone."""
+    nothing = Dataset([])
+    return Selection(nothing, Table(nothing, np.empty(0, np.intp), np.empty(0, bool)))
+
+
+def select(
+    dataset: Dataset, spec: Spec, takes: Callable[[list[str]], list[str]]
+) -> list[Selection]:
+    """One selection for each characteristic and group, in order of first appearance.
+
+    `takes` chooses among the names in the characteristic column, if there is one.
+    """
+    dataset.require(_named_columns(spec))
+    naming, where = spec.columns.characteristic, spec.data.where
+    everything = np.arange(len(dataset))
+    kept = dataset.matching(where, everything)
+    filtered_out = int((~kept).sum())
+    by = list(dict.fromkeys(filter(None, [spec.columns.supplier, *spec.data.by])))
+    if dataset.is_qdas and len(dataset.labels("part").names) > 1 and "part" not in map(fold, by):
+        by.append("part")
+
+    findings = list(dict.fromkeys(f for sheet in dataset.sheets for f in sheet.findings))[:3]
+    findings += _near_misses(dataset, by, where)
+    summaries = _summaries(dataset, spec)
+    if spec.data.summary_rows == "skip" and summaries:
+        skipped = kept & np.logical_or.reduce(list(summaries.values()))
+        kept, summaries = kept & ~skipped, {}
+        if skipped.any():
+            message = f"Skipped as summaries: {dataset.name_rows(everything[skipped])}."
+            findings.append(Finding("summary_rows", "info", message))
+    if naming:
+        names = takes(dataset.labels(naming).names)
+        kept &= dataset.matching({naming: names}, everything)
+    if not kept.any():
+        raise InputError(_why_no_rows(dataset, where), key=("data", "where"))
+
+    exclusions = list(dataset.invalid.items()) + [
+        (exclusion.reason, _excluded(dataset, exclusion, ("exclude", index)))
+        for index, exclusion in enumerate(spec.exclude)
+    ]
+    selections = []
+    for positions in _split(dataset, [naming, *by] if naming else by, everything[kept]):
+        excluded, listed, notes = _apply_exclusions(dataset, exclusions, positions)
+        used = RowsUsed(
+            sources=[dataset.sheets[index].name for index in np.unique(dataset.files[positions])],
+            columns=spec.columns.by_role(),
+            selected=positions.size,
+            where=where,
+            filtered_out=filtered_out,
+            excluded=listed,
+        )
+        selections.append(
+            Selection(
+                dataset=dataset,
+                table=Table(dataset, positions, excluded),
+                name=(_label(dataset, naming, positions[0]) or "(blank)") if naming else None,
+                group={column: _label(dataset, column, positions[0]) for column in by},
+                rows=used,
+                findings=findings + notes,
+                summaries={header: rows[positions] for header, rows in summaries.items()},
+            )
+        )
+    return selections
+
+
+def _named_columns(spec: Spec) -> list[tuple[Key, str]]:
     """Every column that the keys common to all specs name, with the key that names it."""
     named: list[tuple[Key, str]] = [
         (("columns", role), column)
@@ -39,53 +117,9 @@ def named_columns(spec: Spec) -> list[tuple[Key, str]]:
     return named
 
 
-def select(dataset: Dataset, spec: Spec) -> list[Selection]:
-    """One selection for each group, in order of first appearance."""
-    dataset.require(named_columns(spec))
-    everything = np.arange(len(dataset))
-    kept = everything[dataset.matching(spec.data.where, everything)]
-    if not kept.size:
-        raise InputError(_why_no_rows(dataset, spec.data.where), key=("data", "where"))
-    exclusions = [
-        (exclusion.reason, _excluded(dataset, exclusion, ("exclude", index)))
-        for index, exclusion in enumerate(spec.exclude)
-    ]
-    by = list(dict.fromkeys(filter(None, [spec.columns.supplier, *spec.data.by])))
-    findings = [finding for sheet in dataset.sheets for finding in sheet.findings]
-    findings += _near_misses(dataset, by, spec.data.where)
-
-    measured = spec.columns.by_role().get(spec.columns.main_role)
-    unit = measured and dataset.unit(measured[0])
-    about = {"unit": unit} if unit else {}
-
-    selections = []
-    for positions in _split(dataset, by, kept):
-        excluded, listed = np.zeros(positions.size, dtype=bool), []
-        for reason, rows in exclusions:
-            if (fresh := rows[positions] & ~excluded).any():
-                listed.append(
-                    ExcludedRows(reason=reason, rows=dataset.rows[positions[fresh]].tolist())
-                )
-                excluded |= fresh
-        used = RowsUsed(
-            sources=[sheet.name for sheet in dataset.sheets],
-            selected=positions.size,
-            where=spec.data.where,
-            filtered_out=len(dataset) - kept.size,
-            excluded=listed,
-        )
-        columns = {column: dataset.labels(column) for column in by}
-        group = {name: labels.names[labels.codes[positions[0]]] for name, labels in columns.items()}
-        table = Table(dataset, positions, excluded)
-        selections.append(
-            Selection(group, table, used, [*findings, *map(_exclusion_finding, listed)], about)
-        )
-    return selections
-
-
-def no_data() -> Selection:
-    """For an analysis that works from its spec alone."""
-    return Selection({}, Table(Dataset([]), np.empty(0, np.intp), np.empty(0, bool)), None, [], {})
+def _label(dataset: Dataset, column: str, position: int) -> str:
+    labels = dataset.labels(column)
+    return labels.names[int(labels.codes[position])]
 
 
 def _split(dataset: Dataset, by: list[str], positions: Ints) -> list[Ints]:
@@ -95,6 +129,25 @@ def _split(dataset: Dataset, by: list[str], positions: Ints) -> list[Ints]:
     order = np.lexsort(codes)
     changes = np.flatnonzero(np.diff(codes[:, order]).any(axis=0)) + 1
     return sorted(np.split(positions[order], changes), key=lambda group: int(group[0]))
+
+
+def _summaries(dataset: Dataset, spec: Spec) -> dict[str, Mask]:
+    if spec.data.summary_rows == "keep":
+        return {}
+    found = {}
+    for header, positions in dataset.summaries.items():
+        # A characteristic may well be called Total or Range.
+        if fold(header) != fold(spec.columns.characteristic or ""):
+            found[header] = np.zeros(len(dataset), bool)
+            found[header][positions] = True
+    return found
+
+
+def _why_a_summary_is_refused(cell: str) -> str:
+    return (
+        f"{quote(cell)} marks a summary row, which must not be averaged in. Set data.summary_rows "
+        "to skip, or to keep if it is a real reading."
+    )
 
 
 def _excluded(dataset: Dataset, exclusion: Exclusion, key: Key) -> Mask:
@@ -108,20 +161,43 @@ def _excluded(dataset: Dataset, exclusion: Exclusion, key: Key) -> Mask:
                 key=(*key, "rows"),
             )
         rows &= np.isin(dataset.rows, exclusion.rows)
+        if np.unique(dataset.files[rows]).size > 1:
+            example = quote(dataset.sheets[0].name)
+            message = f"Several files have these rows. Say which, as in where: {{file: {example}}}."
+            raise InputError(message, key=(*key, "rows"))
     if not rows.any():
         raise InputError(_why_no_rows(dataset, exclusion.where), key=(*key, "where"))
     return rows
 
 
+def _apply_exclusions(
+    dataset: Dataset, exclusions: list[tuple[str, Mask]], positions: Ints
+) -> tuple[Mask, list[ExcludedRows], list[Finding]]:
+    excluded, listed, findings = np.zeros(positions.size, dtype=bool), [], []
+    for reason, rows in exclusions:
+        if (fresh := positions[rows[positions] & ~excluded]).size:
+            excluded |= rows[positions]
+            for index in np.unique(dataset.files[fresh]):
+                numbers = dataset.rows[fresh[dataset.files[fresh] == index]].tolist()
+                listed.append(
+                    ExcludedRows(reason=reason, rows=numbers, source=dataset.sheets[index].name)
+                )
+            message = f"Excluded {dataset.name_rows(fresh)}: {reason.rstrip('.')}."
+            findings.append(Finding("excluded_rows", "info", message))
+    return excluded, listed, findings
+
+
 def _why_no_rows(dataset: Dataset, where: Filter) -> str:
-    name = dataset.sheets[0].name
+    name = some_of((sheet.place for sheet in dataset.sheets), most=3)
     for column, values in where.items():
         present = dataset.labels(column).names
         if values and set(map(tidy, values)).isdisjoint(present):
+            if dataset.is_qdas and (column, values) == ("type", ["variable"]):
+                return f"{name} has only attribute characteristics (K2004), and no measurements."
             wanted = " or ".join(map(quote, values))
             hint = suggest(values[0], present, "values there")
             return f"No row of {name} has {wanted} in column {quote(column)}. {hint}"
-    return f"No row of {name} meets all these conditions together. Loosen one."
+    return f"No row of {name} meets all the conditions together. Loosen one."
 
 
 def _near_misses(dataset: Dataset, by: list[str], where: Filter) -> list[Finding]:
@@ -141,9 +217,3 @@ def _near_misses(dataset: Dataset, by: list[str], where: Filter) -> list[Finding
                 action = "If they mean the same, spell them alike in the data."
                 findings.append(Finding("similar_labels", "warning", message, action))
     return findings
-
-
-def _exclusion_finding(excluded: ExcludedRows) -> Finding:
-    subject = "Row {} is" if len(excluded.rows) == 1 else "Rows {} are"
-    message = f"{subject.format(some_of(excluded.rows))} excluded: {excluded.reason.rstrip('.')}."
-    return Finding("excluded_rows", "info", message)

@@ -1,16 +1,20 @@
 """One file's table: named columns, and the row that each cell came from."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
 import polars as pl
 
 from procap_pipeline.errors import InputError, Problem, quote, some_of, suggest
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.results.study import Source
 from procap_pipeline.sources.names import fold, tidy
-from procap_pipeline.sources.numbers import NumberStyle
-from procap_pipeline.stats.base import Ints
+from procap_pipeline.sources.numbers import Numbers, NumberStyle, parse_numbers
+from procap_pipeline.stats.base import Ints, Mask
+
+FILE_COLUMN = "file"
+"""Holds the file's name, in a sheet that has no column of its own called this."""
 
 
 @dataclass(frozen=True)
@@ -24,10 +28,20 @@ class Sheet:
     read_as: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
+    stored: dict[str, Mask] = field(default_factory=dict)
+    """By header, the cells of text that were stored as numbers."""
+    invalid: dict[str, Mask] = field(default_factory=dict)
+    """By reason, the rows that the file itself says not to use."""
+    is_qdas: bool = False
 
     @property
     def source(self) -> Source:
         return Source(name=self.name, sha256=self.sha256, rows=self.rows.size, read_as=self.read_as)
+
+    @property
+    def place(self) -> str:
+        title = self.read_as.get("sheet")
+        return self.name if title is None else f"{self.name}, sheet {quote(title)}"
 
     def header_of(self, column: str) -> str:
         """The header that `column` means: the same text, or else but for case or spacing."""
@@ -38,18 +52,47 @@ class Sheet:
             return alike[0]
         if alike:
             choices = some_of(map(quote, alike))
-            raise InputError(f"{self.name} has columns {choices}. Write {quote(column)} as one is.")
+            raise InputError(
+                f"{self.place} has columns {choices}. Write {quote(column)} as one is."
+            )
+        if column == FILE_COLUMN:
+            return column
         hint = suggest(column, self.columns, "columns")
-        raise InputError(f"{self.name} has no column {quote(column)}. {hint}")
+        raise InputError(f"{self.place} has no column {quote(column)}. {hint}")
 
-    def cells(self, column: str) -> pl.Series:
-        return self.columns[self.header_of(column)]
+    def text(self, column: str) -> pl.Series:
+        """Cells as identifiers. A whole number that was stored as a float loses its ".0"."""
+        cells = self._cells(self.header_of(column))
+        if cells.dtype.is_float():
+            cells = cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+        return cells.cast(pl.String).fill_null("")
+
+    def numbers(self, column: str) -> Numbers:
+        header = self.header_of(column)
+        parsed = parse_numbers(self._cells(header), self.style, self.stored.get(header))
+        if parsed.decimal == ",":
+            self.read_as["decimal"] = "comma"
+        return parsed
 
     def problem(self, position: int, column: str | None, message: str) -> Problem:
-        place = f"{self.name}, row {self.rows[position]}"
-        return Problem(
-            message, f"{place}, column {quote(self.header_of(column))}" if column else place
-        )
+        place = f"{self.place}, {'line' if self.is_qdas else 'row'} {self.rows[position]}"
+        if column:
+            place += f", {'field' if self.is_qdas else 'column'} {quote(self.header_of(column))}"
+        return Problem(message, place)
+
+    def filled_down(self, column: str) -> "Sheet":
+        """With each blank of the column holding the cell above, as a merged cell seems to."""
+        header = self.header_of(column)
+        filled = (self.text(header) != "").to_numpy()
+        above = np.maximum.accumulate(np.where(filled, np.arange(filled.size), 0))
+        stored = {header: self.stored[header][above]} if header in self.stored else {}
+        columns = {header: self._cells(header).gather(above)}
+        return replace(self, columns=self.columns | columns, stored=self.stored | stored)
+
+    def _cells(self, header: str) -> pl.Series:
+        if header in self.columns:
+            return self.columns[header]
+        return pl.repeat(self.name, self.rows.size, eager=True)
 
     @cached_property
     def _headers_by_folded(self) -> dict[str, list[str]]:
@@ -57,10 +100,3 @@ class Sheet:
         for header in self.columns:
             headers.setdefault(fold(header), []).append(header)
         return headers
-
-
-def as_text(cells: pl.Series) -> pl.Series:
-    """Cells as identifiers. A whole number that was stored as a float loses its ".0"."""
-    if cells.dtype.is_float():
-        return cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0").fill_null("")
-    return cells.cast(pl.String).fill_null("")

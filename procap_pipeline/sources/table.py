@@ -5,12 +5,16 @@ from typing import NoReturn
 
 import numpy as np
 
-from procap_pipeline.errors import InputError, Key, Problem
+from procap_pipeline.errors import InputError, Key, Problem, quote
 from procap_pipeline.sources.dataset import Dataset, Labels
-from procap_pipeline.sources.numbers import why_ambiguous, why_unreadable
+from procap_pipeline.sources.dates import Dates, Times, why_date_is_ambiguous, why_not_a_date
+from procap_pipeline.sources.names import fold
+from procap_pipeline.sources.numbers import Numbers, why_ambiguous, why_unreadable
+from procap_pipeline.sources.summaries import is_summary_label
 from procap_pipeline.stats.base import Floats, Ints, Mask
 
 _MOST_CELLS_NAMED = 5
+_Reason = Callable[[str], str]
 
 
 class Table:
@@ -20,7 +24,7 @@ class Table:
         self._dataset = dataset
         self._positions = positions
         self.excluded = excluded
-        """True for each row that the spec excludes."""
+        """True for each row that the spec excludes, or that its file marks invalid."""
 
     def __len__(self) -> int:
         return self._positions.size
@@ -30,26 +34,39 @@ class Table:
         """Each row's number in its file."""
         return self._dataset.rows[self._positions]
 
+    @property
+    def files(self) -> Ints:
+        """Each row's file, counted from 0."""
+        return self._dataset.files[self._positions]
+
     def numbers(self, column: str, *, with_excluded: bool = False) -> Floats:
         """The column's numbers, NaN where missing or excluded. Any other text is refused."""
+
+        def reason(cell: str) -> str:
+            if fold(cell) == fold(column):
+                return "The header is repeated here. Remove the row, or set data.range."
+            if is_summary_label(cell):
+                return f"{quote(cell)} begins a summary, not a reading. End data.range above it."
+            return why_unreadable(cell)
+
         parsed = self._dataset.numbers(column)
-        ambiguous = parsed.ambiguous[self._positions] & ~self.excluded
-        if ambiguous.any():
-            self.refuse(np.arange(len(self)) == ambiguous.argmax(), column, why_ambiguous)
-        unreadable = parsed.unreadable[self._positions] & ~self.excluded
-        if unreadable.any():
-            self.refuse(unreadable, column, why_unreadable)
+        self._refuse_unparsed(parsed, column, reason, why_ambiguous)
         values = parsed.values[self._positions]
         return values if with_excluded else np.where(self.excluded, np.nan, values)
+
+    def dates(self, column: str) -> Times:
+        """The column's dates and times, NaT where missing or excluded."""
+        parsed = self._dataset.dates(column)
+        self._refuse_unparsed(parsed, column, why_not_a_date, why_date_is_ambiguous)
+        return np.where(self.excluded, np.datetime64("NaT", "s"), parsed.values[self._positions])
 
     def labels(self, column: str) -> Labels:
         """The column's text, coded from 0 in order of first use. A blank cell reads ""."""
         whole = self._dataset.labels(column)
-        used, first, codes = np.unique(
-            whole.codes[self._positions], return_index=True, return_inverse=True
+        used, codes = in_order_of_use(whole.codes[self._positions])
+        return Labels(
+            codes, [whole.names[code] for code in whole.codes[self._positions[used]].tolist()]
         )
-        order = np.argsort(first)
-        return Labels(np.argsort(order)[codes], [whole.names[code] for code in used[order]])
 
     def require(self, columns: Iterable[str], key: Key) -> None:
         """Refuse, at the spec's `key`, any of `columns` that the data lacks."""
@@ -59,7 +76,17 @@ class Table:
         """Which rows have one of the listed values in each of the columns."""
         return self._dataset.matching(where, self._positions)
 
-    def refuse(self, rows: Mask, column: str, reason: Callable[[str], str]) -> NoReturn:
+    def first_of(self, rows: Mask | None = None) -> Mask:
+        """Only the first of `rows`, or of all, for a refusal that need name no more."""
+        first = np.zeros(len(self), dtype=bool)
+        first[0 if rows is None else rows.argmax()] = True
+        return first
+
+    def name_rows(self, indices: Ints) -> str:
+        """These rows of the table as a user would find them, such as "rows 4 and 9"."""
+        return self._dataset.name_rows(self._positions[indices])
+
+    def refuse(self, rows: Mask, column: str, reason: _Reason) -> NoReturn:
         """Raise an error that names the first few of `rows`, with `reason` for each one's cell."""
         positions = self._positions[rows]
         problems = [
@@ -68,7 +95,25 @@ class Table:
         ]
         if positions.size > _MOST_CELLS_NAMED:
             more = positions.size - _MOST_CELLS_NAMED
-            sheet, _ = self._dataset.locate(positions[_MOST_CELLS_NAMED])
-            message = f"{more:,} more cells of this column are refused, {positions.size:,} in all."
-            problems.append(Problem(message, sheet.name))
+            message = (
+                f"Column {quote(column)} has {more:,} more such cells, {positions.size:,} in all."
+            )
+            problems.append(
+                Problem(message, self._dataset.sheet_at(positions[_MOST_CELLS_NAMED]).place)
+            )
         raise InputError(*problems)
+
+    def _refuse_unparsed(
+        self, parsed: Numbers | Dates, column: str, unreadable: _Reason, ambiguous: _Reason
+    ) -> None:
+        if (rows := parsed.ambiguous[self._positions] & ~self.excluded).any():
+            self.refuse(self.first_of(rows), column, ambiguous)
+        if (rows := parsed.unreadable[self._positions] & ~self.excluded).any():
+            self.refuse(rows, column, unreadable)
+
+
+def in_order_of_use(keys: Ints) -> tuple[Ints, Ints]:
+    """Where each distinct key first occurs, and the keys recoded from 0 in that order."""
+    _, first, codes = np.unique(keys, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return first[order], np.argsort(order)[codes]

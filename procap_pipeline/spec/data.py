@@ -1,49 +1,105 @@
 """The `data` key: where the readings are, how to read them, and which rows to take."""
 
 import codecs
-from typing import Literal
+import re
+from functools import reduce
+from typing import Literal, Self
 
-from pydantic import PositiveInt, field_validator
+from pydantic import PositiveInt, field_validator, model_validator
 
 from procap_pipeline.errors import InputError, quote
-from procap_pipeline.spec.fields import Filter, ListOf, Name, SpecModel, Text
+from procap_pipeline.spec.fields import Filter, ListOf, Name, OneOrSeveral, SpecModel, Text
 
 SEPARATOR_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|"}
+
+_RANGE = re.compile(r"([A-Z]{0,3})([0-9]{0,9}):([A-Z]{0,3})([0-9]{0,9})")
+
+
+def column_number(letters: str) -> int:
+    """A is 1, and AA is 27."""
+    return reduce(lambda number, letter: 26 * number + ord(letter) - ord("A") + 1, letters, 0)
+
+
+def parse_range(cells: str) -> tuple[slice, slice]:
+    """The rows and the columns of a range such as B3:F127. An end that is left out is open."""
+    if match := _RANGE.fullmatch(re.sub(r"[$\s]", "", cells).upper()):
+        left, top, right, bottom = match.groups()
+        rows = slice(max(int(top or 1) - 1, 0), int(bottom) if bottom else None)
+        columns = slice(max(column_number(left) - 1, 0), column_number(right) or None)
+        if all(span.stop is None or span.start < span.stop for span in (rows, columns)):
+            return rows, columns
+    raise InputError(f"data.range {quote(cells)} must be like B3:F127, or B3:F for every row.")
+
+
+class Sql(SpecModel):
+    """A query, run read-only."""
+
+    url_env: Name
+    """The environment variable that holds the SQLAlchemy URL, which keeps passwords out of git."""
+    query: Name
+    """One SELECT, with :name for each parameter."""
+    parameters: dict[Name, OneOrSeveral] = {}
+    """Bound as text. A list serves IN :name."""
+
+    @field_validator("url_env")
+    @classmethod
+    def _is_a_name(cls, name: str) -> str:
+        if not re.fullmatch(r"[A-Za-z_]\w*", name):
+            # The value is not repeated, since it may be the URL with its password.
+            raise InputError("url_env is the name of an environment variable, such as PLANT_DB.")
+        return name
 
 
 class Reading(SpecModel):
     """How to get a table. Whatever is not given is detected."""
 
     path: Name | None = None
-    """The data file, relative to the spec."""
+    """A file, or a pattern such as lots/*.csv, relative to the spec."""
+    sql: Sql | None = None
+    sheet: Name | None = None
+    """The name of a workbook's sheet."""
+    range: Name | None = None
+    """The cells that hold the table and its header, such as B3:F127."""
     encoding: Name | None = None
     """The text encoding, such as utf-8 or cp1252."""
     separator: str | None = None
     """comma, semicolon, tab, pipe, or any one character."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark."""
+    date_format: Name | None = None
+    """dmy, mdy or ymd, or a pattern such as %d.%m.%Y."""
     header_row: PositiveInt | None = None
     """The row that holds the column names, counted from 1."""
     units_row: bool | None = None
     """Whether the row under the header holds units."""
     missing: ListOf[Text] = []
     """Marks for a missing reading, besides a blank, NA, N/A, #N/A, NaN, null, - and *."""
+    fill_down: ListOf[Name] = []
+    """Columns in which a blank repeats the cell above, as under merged cells."""
+
+    @field_validator("range")
+    @classmethod
+    def _is_a_range(cls, cells: str) -> str:
+        parse_range(cells)
+        return cells
 
     @field_validator("encoding")
     @classmethod
-    def _is_an_encoding(cls, name: str | None) -> str | None:
+    def _is_an_encoding(cls, name: str) -> str:
         try:
-            "a".encode(name or "ascii")
+            "a".encode(name)
         except (LookupError, ValueError):
             raise InputError(
                 f"data.encoding {quote(name)} is not a text encoding. Try utf-8, utf-16 or cp1252."
             ) from None
-        return name and codecs.lookup(name).name
+        return codecs.lookup(name).name
 
     @field_validator("separator", mode="plain", json_schema_input_type=str)
     @classmethod
     def _is_one_character(cls, given: object) -> str:
-        separator = (SEPARATOR_NAMES | {"\\t": "\t"}).get(str(given).lower(), str(given))
+        separator = (SEPARATOR_NAMES | {"\\t": "\t", "space": " "}).get(
+            str(given).lower(), str(given)
+        )
         if len(separator) != 1 or separator in '"\r\n':
             raise InputError(f"data.separator {quote(given)} must be one character, or tab.")
         return separator
@@ -55,6 +111,25 @@ class Reading(SpecModel):
     def _by_name(cls, mark: object) -> object:
         return {"point": ".", "comma": ","}.get(str(mark).lower(), mark)
 
+    @field_validator("date_format")
+    @classmethod
+    def _is_an_order_or_a_pattern(cls, given: str) -> str:
+        if "%" in given:
+            return given
+        # DD.MM.YYYY says no more than dmy does.
+        order = "".join(dict.fromkeys(re.findall("[dmy]", given.lower())))
+        if order not in ("dmy", "mdy", "ymd") or re.search("[^dmyhst\\W]", given.lower()):
+            raise InputError(
+                f"data.date_format {quote(given)} must be dmy, mdy, ymd or a pattern like %d.%m.%Y."
+            )
+        return order
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.path and self.sql:
+            raise InputError("data has both path and sql. Keep one.", key=("sql",))
+        return self
+
 
 class Data(Reading):
     """The readings, and which of them to analyse."""
@@ -63,3 +138,9 @@ class Data(Reading):
     """Gives one result for each value, or combination of values, of these columns."""
     where: Filter = {}
     """Keeps only the rows that have one of the listed values in each of these columns."""
+    summary_rows: Literal["refuse", "skip", "keep"] = "refuse"
+    """What to do with a row that is labelled Average, Total, USL or the like."""
+    minus_tolerance: Literal["added", "subtracted"] | None = None
+    """How the minus tolerance column goes with the nominal to give the lower limit."""
+    zero_is_boundary: bool = False
+    """Takes a lower limit of 0 in the data as a natural boundary, as for form and position."""

@@ -3,12 +3,14 @@
 from typing import Annotated, Any, TypeVar
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
     GetCoreSchemaHandler,
     GetJsonSchemaHandler,
+    PlainValidator,
     WithJsonSchema,
 )
 from pydantic_core import CoreSchema, core_schema
@@ -51,11 +53,31 @@ def _date_as_text(value: object) -> object:
     return value.isoformat() if hasattr(value, "isoformat") else value
 
 
+def _not_absurd(number: float) -> float:
+    if abs(number) > 1e100:
+        raise ValueError("is too large to compute with")
+    return number
+
+
+def _one_or_several(value: object) -> str | list[str]:
+    items = [_date_as_text(item) for item in (value if isinstance(value, list) else [value])]
+    if not items or not all(isinstance(item, str | int | float) for item in items):
+        raise ValueError("give one name or value, or a list of them")
+    texts = [str(item).strip() for item in items]
+    return texts if isinstance(value, list) else texts[0]
+
+
 # An editor's YAML parser sees 00123 as a number and NO as false. Ours keeps both as text.
 Text = Annotated[
     str, BeforeValidator(_date_as_text), WithJsonSchema({"type": ["string", "number", "boolean"]})
 ]
+Number = Annotated[float, AfterValidator(_not_absurd)]
 Name = Annotated[Text, Field(min_length=1)]
 ListOf = Annotated[list[T], _OneOrMany()]
+OneOrSeveral = Annotated[
+    str | list[str],
+    PlainValidator(_one_or_several, json_schema_input_type=ListOf[Text]),
+]
+"""Text or a list of it, where the two mean different things."""
 Filter = dict[Name, ListOf[Text]]
 """Column names, each with the values that a row may have there."""

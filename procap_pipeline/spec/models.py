@@ -8,7 +8,7 @@ from pydantic import Field, PositiveInt, field_validator, model_validator
 from procap_pipeline.errors import InputError
 from procap_pipeline.formatting import as_given
 from procap_pipeline.spec.data import Data
-from procap_pipeline.spec.fields import Filter, ListOf, Name, SpecModel, Text
+from procap_pipeline.spec.fields import Filter, ListOf, Name, Number, SpecModel, Text
 
 
 class Columns(SpecModel):
@@ -21,6 +21,34 @@ class Columns(SpecModel):
     """When each row was measured."""
     supplier: Name | None = None
     """Gives one result for each supplier."""
+    characteristic: Name | None = None
+    """In a long table, the name of what each row measures. Gives one result for each."""
+    unit: Name | None = None
+    """In a long table, the unit."""
+    nominal: Name | None = None
+    """In a long table, the nominal value, which is also the target."""
+    lower_limit: Name | None = None
+    """In a long table, the lower specification limit."""
+    upper_limit: Name | None = None
+    """In a long table, the upper specification limit."""
+    minus_tolerance: Name | None = None
+    """In a long table, the distance from the nominal to the lower limit."""
+    plus_tolerance: Name | None = None
+    """In a long table, the distance from the nominal to the upper limit."""
+
+    @model_validator(mode="after")
+    def _limits_given_once(self) -> Self:
+        for limit, tolerance in (
+            ("lower_limit", "minus_tolerance"),
+            ("upper_limit", "plus_tolerance"),
+        ):
+            if getattr(self, tolerance) and getattr(self, limit):
+                raise InputError(
+                    f"columns has both {limit} and {tolerance}. Keep one.", key=(limit,)
+                )
+            if getattr(self, tolerance) and not self.nominal:
+                raise InputError(f"columns.{tolerance} needs columns.nominal.", key=(tolerance,))
+        return self
 
     def by_role(self) -> dict[str, list[str]]:
         return {role: [name] if isinstance(name, str) else name for role, name in self if name}
@@ -29,15 +57,15 @@ class Columns(SpecModel):
 class Limits(SpecModel):
     """Specification limits. Either may be absent."""
 
-    lower: float | None = None
+    lower: Number | None = None
     """The lower specification limit (LSL)."""
-    upper: float | None = None
+    upper: Number | None = None
     """The upper specification limit (USL)."""
-    target: float | None = None
+    target: Number | None = None
     """The nominal value, for Cpm."""
-    lower_boundary: float | None = None
+    lower_boundary: Number | None = None
     """A value that no reading can be below, such as 0 for flatness. It is not a limit."""
-    upper_boundary: float | None = None
+    upper_boundary: Number | None = None
     """A value that no reading can be above, such as 100 for purity. It is not a limit."""
 
     @model_validator(mode="after")
@@ -138,7 +166,7 @@ class Spec(SpecModel):
     @classmethod
     def _is_a_fraction(cls, level: float) -> float:
         if not 0.5 <= level <= 0.999999:
-            meant = level / 100 if 50 <= level < 100 else 1 - level if 0 < level < 0.5 else 0.95
+            meant = level / 100 if 50 <= level < 100 else 0.95
             raise InputError(
                 f"confidence ({as_given(level)}) must be a fraction from 0.5 to 0.999999. "
                 f"Did you mean {as_given(meant)}?"

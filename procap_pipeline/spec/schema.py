@@ -48,13 +48,14 @@ def study_schema(models: Mapping[str, type[Spec]]) -> dict[str, Any]:
 
 
 def _allow_characteristics(study: dict[str, Any], definitions: dict[str, Any]) -> None:
-    """Add the list of characteristics. A key that they may supply is required only without it."""
+    """Add the list of characteristics. Keys that they or a Q-DAS file supply are not required."""
     keys = study["properties"]
     name = TypeAdapter(Text).json_schema()
     entry = {
         "type": "object",
-        "properties": {"name": name} | {key: keys[key] for key in keys if key not in STUDY_KEYS},
-        "required": ["name"],
+        "properties": {"name": name, "match": name}
+        | {key: keys[key] for key in keys if key not in STUDY_KEYS},
+        "oneOf": [{"required": ["name"]}, {"required": ["match"]}],
         "additionalProperties": False,
     }
     keys["characteristics"] = {
@@ -62,7 +63,15 @@ def _allow_characteristics(study: dict[str, Any], definitions: dict[str, Any]) -
         "type": "array",
         "items": {"anyOf": [name, entry]},
     }
-    study["if"] = {"not": {"required": ["characteristics"]}}
+    qdas = {
+        "properties": {"path": {"type": "string", "pattern": r"\.[dD][fF][qQdDxX]$"}},
+        "required": ["path"],
+    }
+    excuses = [
+        {"required": ["characteristics"]},
+        {"properties": {"data": qdas}, "required": ["data"]},
+    ]
+    study["if"] = {"not": {"anyOf": excuses}}
     study["then"] = {"required": study.pop("required", [])}
     columns = definitions.get(keys["columns"].get("$ref", "").rpartition("/")[2], {})
     if roles := columns.pop("required", None):

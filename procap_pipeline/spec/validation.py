@@ -64,6 +64,20 @@ def validate(
     raise InputError(*dict.fromkeys(problems))
 
 
+def without_nulls(model: type[BaseModel], content: dict[str, Any], at: Key = ()) -> dict[str, Any]:
+    """A known key with no value is absent. An unknown one stays, to be refused."""
+    fields = _fields_at(model, at)
+    return {
+        key: without_nulls(model, value, (*at, key))
+        if key in fields and isinstance(value, dict)
+        else value
+        for key, value in content.items()
+        # In {supplier: Acme, Inc.} the comma makes a key of Inc., which must not vanish.
+        if value is not None
+        or not (key in fields or (at == ("about",) and key.isidentifier() and key.islower()))
+    }
+
+
 def dotted(key: Key) -> str:
     parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key)
     return "".join(parts).removeprefix(".")
@@ -77,7 +91,15 @@ def _explain(
     if isinstance(cause, InputError):
         return [Problem(problem.message, key=key + problem.key) for problem in cause.problems]
 
-    if kind == "extra_forbidden":
+    if (
+        given is None
+        and (kind == "extra_forbidden" or key[0] == "about")
+        and (slip := _stray(str(key[-1])))
+    ):
+        message = (
+            f"{quote(key[-1])} was taken for a key of {dotted(key[:-1]) or 'this study'}. {slip}"
+        )
+    elif kind == "extra_forbidden":
         message = _unknown_key(
             key, _keys_at(model, key[:-1]) + list(also_valid * (len(key) == 1)), model
         )
@@ -94,7 +116,7 @@ def _explain(
     ):
         message = f"{dotted(key)} must be {expected}, not {_describe(given)}."
         if kind == "float_parsing" and re.fullmatch(r"-?\d+,\d+", str(given)):
-            message += f" Did you mean {given.replace(',', '.')}?"
+            message += " Write decimals with a point, and no thousands mark."
         elif keys := _keys_at(model, key):
             message += f" Its keys are {some_of(keys, most=20)}."
     else:
@@ -102,17 +124,29 @@ def _explain(
             "^(Input should be|Value error,) ", "must be " * (cause is None), error["msg"]
         )
         subject = dotted(key) + ("" if isinstance(given, dict | list) else f" ({given})")
-        message = f"{subject}{' ' if reason.startswith('must') else ': '}{reason.rstrip('.')}."
+        message = (
+            f"{subject}{' ' if reason.startswith(('must', 'is ')) else ': '}{reason.rstrip('.')}."
+        )
     return [Problem(message, key=key)]
+
+
+def _stray(name: str) -> str | None:
+    """Why text that was never meant as a key became one. In braces, a comma ends an entry."""
+    if name.isdigit():
+        return "Is it part of a number? Write decimals with a point, and no thousands mark."
+    if ":" in name:
+        return "Put a space after the colon."
+    if not name.isidentifier() or not name.islower():
+        return "Put quotes round text that holds a comma."
+    return None
 
 
 def _unknown_key(key: Key, valid: list[str], model: type[BaseModel]) -> str:
     name, parent = str(key[-1]), key[:-1]
     message = f"{quote(name)} is not a key of {dotted(parent) or 'this study'}."
-    if name.isdigit():
-        # In {lower: 73,95} the comma ends the entry, and 95 becomes a key.
-        return f"{message} Is it part of a number? Write decimals with a point."
-    sections = [()] + [(section,) for section in _keys_at(model, ())]
+    sections: list[Key] = [(), *((section,) for section in _keys_at(model, ()))]
+    if _OTHER_NAMES.get(name.lower()) in valid or f"{name}s" in valid:
+        sections = []
     for section in sections:
         if name in _keys_at(model, section):
             where = f"under {section[0]}" if section else "at the top level"

@@ -21,7 +21,7 @@ def infer_resolution(ordered: Floats) -> float:
     """The coarsest step that explains sorted readings, or 0 if they show no rounding."""
     levels, counts = tally(ordered)
     decimal_step = _decimal_step(levels)
-    tied_step = _step_between_ties(levels, counts)
+    tied_step = _step_between_ties(levels, counts, decimal_step)
     return tied_step if tied_step > decimal_step * (1 + _SLACK) else decimal_step
 
 
@@ -41,7 +41,7 @@ def _decimal_step(levels: Floats) -> float:
     return 0.0
 
 
-def _step_between_ties(levels: Floats, counts: Ints) -> float:
+def _step_between_ties(levels: Floats, counts: Ints, printed_step: float) -> float:
     """The spacing of the repeated values, if nearly all readings keep to it.
 
     This finds steps that are no round decimal, such as thousandths of an inch in millimetres,
@@ -51,10 +51,23 @@ def _step_between_ties(levels: Floats, counts: Ints) -> float:
     if repeated.size < 3:
         return 0.0
     gaps = np.diff(repeated)
-    for guess in (np.sort(gaps)[(gaps.size - 1) // 2], gaps.min()):
-        step = (repeated[-1] - repeated[0]) / np.rint(gaps / guess).sum()
+    # A step of 0.00254 printed to three places shows as gaps of 0.002 and 0.003, but never 0.001.
+    blur = printed_step if np.diff(levels).min() > 1.5 * printed_step else 0.0
+    smallest = gaps[gaps <= gaps.min() + 1.5 * blur].mean()
+    for guess in (smallest,) if blur else (np.sort(gaps)[(gaps.size - 1) // 2], smallest):
+        ranks = np.concatenate([[0], np.cumsum(np.rint(gaps / guess))])
+        ranks -= ranks.mean()
+        step = ranks @ (repeated - repeated[0]) / (ranks @ ranks)
         places = (levels - levels[counts.argmax()]) / step
-        on_grid = np.abs(places - np.rint(places)) <= _SLACK
+        places -= np.angle(counts @ np.exp(2j * np.pi * places)) / (2 * np.pi)
+        on_grid = np.abs(places - np.rint(places)) <= _SLACK + blur / step / 2
         if counts[on_grid].sum() >= _SHARE_ON_GRID * counts.sum():
             return float(step)
     return 0.0
+
+
+def could_be_rounded_to(ordered: Floats, step: float) -> bool:
+    """False if the readings take far more values than so coarse a step has room for."""
+    levels, _ = tally(ordered)
+    cells = np.unique(np.rint((levels - levels[0]) / step)).size
+    return levels.size <= 1.5 * cells + 1

@@ -8,7 +8,7 @@ t test of a contrast against the rest of the variation, exact for independent no
 
 import math
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -17,10 +17,11 @@ from scipy import special
 from procap_pipeline.stats.base import Floats, Ints, Mask
 from procap_pipeline.stats.constants import c4, c5, for_sizes
 from procap_pipeline.stats.nelson import ALL_RULES
-from procap_pipeline.stats.subgroups import Subgroups
+from procap_pipeline.stats.subgroups import Subgroups, form_subgroups
 from procap_pipeline.stats.within import pooled_deviation
 
 FALSE_ALARM_RISK = 0.05
+_FEWEST_FOR_A_TREND = 5
 
 Cause: TypeAlias = Literal[
     "outlying_reading",
@@ -33,6 +34,7 @@ Cause: TypeAlias = Literal[
     "spread_change",
     "too_regular",
     "left_baseline",
+    "above_baseline",
     "off_center",
     "above_sigma",
     "beyond_frozen_limits",
@@ -54,8 +56,9 @@ _CAUSES: dict[Cause, tuple[int, frozenset[int]]] = {
     "spread_change": (2, _MOVEMENT_RULES),
     "too_regular": (1, _REGULARITY_RULES),
     "left_baseline": (3, _MOVEMENT_RULES),
+    "above_baseline": (4, _MOVEMENT_RULES),
     "off_center": (3, _MOVEMENT_RULES),
-    "above_sigma": (2, _MOVEMENT_RULES),
+    "above_sigma": (4, _MOVEMENT_RULES),
     "beyond_frozen_limits": (3, _POINT_RULES),
 }
 
@@ -87,14 +90,22 @@ def evidence_of_instability(
 
     Only causes that one of `rules` looks for are reported.
     """
-    if groups.readings.size < 3:
+    if groups.readings.size < 3 or not np.ptp(groups.readings):
         return []
     level = _Series.of(groups, resolution)
     tests = [_outlying_reading(groups, level)]
     if groups.sizes.size > 1:
         tests += _between_subgroups(groups, level)
-    if groups.sizes.size > 2:
+    if groups.are_individuals or groups.sizes.size >= _FEWEST_FOR_A_TREND:
         tests += _along_time(groups, level)
+    else:
+        # A few large subgroups hide a drift inside them, so go by the order of the readings.
+        singly = form_subgroups(groups.readings)
+        owner = np.repeat(np.arange(groups.sizes.size), groups.sizes)
+        tests += [
+            replace(test, position=test.position and int(owner[test.position]))
+            for test in _along_time(singly, _Series.of(singly, resolution))
+        ]
     if standard:
         tests += _against_standard(groups, level, standard)
 
@@ -151,12 +162,23 @@ class _Series:
 
 
 def _outlying_reading(groups: Subgroups, level: _Series) -> Evidence:
-    """The test of Grubbs (1950), giving the reading the benefit of half a step."""
-    distances = np.abs(groups.readings - level.mean)
-    furthest = int(distances.argmax())
-    squares = level.against_rest(distances[[furthest]], np.ones(1))
-    position = int(np.searchsorted(np.cumsum(groups.sizes), furthest, side="right"))
-    return Evidence("outlying_reading", level.p(squares[0], looks=level.count), position)
+    """Each of the furthest readings against those nearer the middle, after Rosner (1983).
+
+    The first step is Grubbs' test. Alone, it misses outliers that inflate each other's yardstick.
+    """
+    offsets = groups.readings - np.median(groups.readings)
+    order = np.argsort(np.abs(offsets))
+    offsets, n = offsets[order], level.count
+    inner = np.arange(max(n - n // 3, min(n - 1, 8)), n)
+    sums, squares = np.cumsum(offsets)[inner - 1], np.cumsum(offsets**2)[inner - 1]
+    variances = np.maximum((squares - sums**2 / inner) / (inner - 1), level.least_variance)
+    beyond_rounding = np.maximum(np.abs(offsets[inner] - sums / inner) - level.resolution / 2, 0)
+    t = beyond_rounding / np.sqrt(variances * (1 + 1 / inner))
+    steps = np.array([-1, t.argmax()])
+    # Later steps look at a trimmed sample, so they are held to a stricter standard.
+    p = 2 * (inner[steps] + 1) * special.stdtr(inner[steps] - 1, -t[steps]) * [1, 20]
+    position = int(np.searchsorted(np.cumsum(groups.sizes), order[-1], side="right"))
+    return Evidence("outlying_reading", float(p.min()), position)
 
 
 def _between_subgroups(groups: Subgroups, level: _Series) -> Iterator[Evidence]:
@@ -254,6 +276,12 @@ def _against_standard(groups: Subgroups, level: _Series, standard: Standard) -> 
         sums = weights @ level.offsets[baseline]
         squares = level.against_rest(np.array([sums]), weights.sum(keepdims=True))
         yield Evidence("left_baseline", level.p(squares[0]))
+        # The predictive test of Chow (1960): what the later readings add to the sum of squares.
+        early = groups.readings[np.repeat(baseline, groups.sizes)]
+        early_squares, later = float(early.var()) * early.size, n - early.size
+        variance = max(early_squares / (early.size - 1), level.least_variance)
+        ratio = max(level.squares - early_squares, 0) / later / variance
+        yield Evidence("above_baseline", float(special.fdtrc(later, early.size - 1, ratio)))
 
     if standard.center is not None:
         error = math.sqrt(max(level.squares / (n - 1), level.least_variance) / n)
@@ -262,8 +290,11 @@ def _against_standard(groups: Subgroups, level: _Series, standard: Standard) -> 
 
     if standard.sigma is not None:
         variance = standard.sigma**2 + level.resolution**2 / 12
-        yield Evidence("above_sigma", float(special.chdtrc(n - 1, level.squares / variance)))
         center = level.mean if standard.center is None else standard.center
+        # All the readings, and ever shorter stretches at the end, where a change would be newest.
+        lengths = np.array([n >> halvings for halvings in range(max(n.bit_length() - 2, 1))])
+        recent = np.cumsum((groups.readings[::-1] - center) ** 2)[lengths - 1] / variance
+        yield Evidence("above_sigma", float(special.chdtrc(lengths, recent).min()) * lengths.size)
         distances = np.abs(groups.means - center) - level.resolution / (2 * level.weights)
         scores = distances * np.sqrt(level.weights / variance)
         p = 2 * scores.size * float(special.ndtr(-scores.max()))

@@ -180,7 +180,7 @@ def test_an_exclusion_acts_as_a_blank_and_is_disclosed():
     result = capability(spoilt, limits={"upper": 13.2}, exclude={"rows": 6, "reason": "Dropped"})
     assert result.values["cpk"] == capability(blank, limits={"upper": 13.2}).values["cpk"]
     assert [result.values[key] for key in ("n", "n_excluded", "n_missing")] == [12, 1, 0]
-    assert codes(result)["excluded_rows"].message == "Row 6 is excluded: Dropped."
+    assert codes(result)["excluded_rows"].message == "Excluded row 6: Dropped."
     unexcluded = (13.2 - np.mean(spoilt)) / (3 * np.std(spoilt, ddof=1))
     assert f"{unexcluded:.2f}" in codes(result)["effect_of_exclusions"].message
 
@@ -275,3 +275,22 @@ def test_odd_data_gives_a_report_or_a_refusal_and_never_a_crash(readings, size, 
     else:
         assert " nan" not in study.to_html()
         assert study.result().figure("ppk").lower <= study.result().figure("ppk").upper
+
+
+def test_a_drift_inside_a_single_subgroup_is_found():
+    result = capability(ideal(50) + np.linspace(0, 0.4, 50), limits=WIDE, subgroup_size=50)
+    assert "drifts" in codes(result)["unstable"].message
+
+
+def test_a_resolution_that_the_readings_contradict():
+    assert "finer steps" in refusal(capability, ideal().round(3), resolution=0.2)
+    assert capability(ideal().round(2), resolution=0.01).values["resolution"] == 0.01
+
+
+def test_an_excluded_row_is_not_also_missing():
+    result = capability([*DATA_A, "broken", "", ""], exclude={"rows": [13, 14], "reason": "Lost"})
+    assert (result.values["n_excluded"], result.values["n_missing"]) == (2, 1)
+
+
+def test_frozen_limits_that_are_far_too_wide():
+    assert "limits_too_wide" in codes(capability(ideal(), control_chart={"sigma": 1}))

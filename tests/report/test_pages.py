@@ -136,7 +136,8 @@ def with_template(name, text):
 
 
 def test_an_override_can_extend_what_it_replaces():
-    template = '{% extends "procap/capability.html.j2" %}{% block findings %}Form Q-{{ result.name }}{% endblock %}'
+    template = '{% extends "procap/capability.html.j2" %}'
+    template += "{% block findings %}Form Q-{{ result.name }}{% endblock %}"
     (page,) = pdf_pages(with_template("capability.html.j2", template).to_pdf())
     assert "Form Q-x" in page
     assert "Sigma within" in page
@@ -177,7 +178,7 @@ def test_rendering_reads_no_url_or_file():
             assert "may not load files or URLs" in refusal(study.to_pdf)
             write(
                 "logo.svg",
-                f'<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><image href="{url}"/></svg>',
+                f'<svg xmlns="http://www.w3.org/2000/svg"><image href="{url}"/></svg>',
             )
             spec = write_study(more="report: {logo: logo.svg}")
             assert "may not load files or URLs" in refusal(procap.run, spec)

@@ -19,9 +19,12 @@ def run(spec, table):
     if how == "die":
         os._exit(1)
     findings = [plugin.Finding("doubt", "critical", "Doubtful.")]
-    return plugin.Outcome({"ratio": plugin.Estimate(1 / int(how), 0.1, 0.9)}, "pass", findings=findings)
+    values = {"ratio": plugin.Estimate(1 / int(how), 0.1, 0.9)}
+    return plugin.Outcome(values, "pass", findings=findings)
 
-ANALYSIS = plugin.Analysis(title="Odd", description="Odd one", spec=plugin.Spec, run=run, needs_data=False)
+ANALYSIS = plugin.Analysis(
+    title="Odd", description="Odd one", spec=plugin.Spec, run=run, needs_data=False
+)
 """
 
 

@@ -62,3 +62,13 @@ def test_names_must_differ():
     assert (
         '2 characteristics are named "depth"' in run("- bore\n- depth\n- depth\n").results[2].error
     )
+
+
+def test_an_entry_named_for_a_column_reads_it_and_not_the_studys():
+    frame = pl.DataFrame({"bore": ideal(), "depth": ideal(mean=5)})
+    entries = [{"name": "Depth", "seed": 2}, {"name": "Bore, tight", "seed": 2}, "dpeth"]
+    spec = {"analysis": "capability", "columns": {"value": "bore"}, "characteristics": entries}
+    depth, bore, slip = procap.run(spec, frame).results
+    assert [depth.values["mean"], bore.values["mean"]] == pytest.approx([5, 10])
+    assert bore.rows.columns == {"value": ["bore"]}
+    assert 'Did you mean "depth"?' in slip.error

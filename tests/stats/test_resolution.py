@@ -37,3 +37,10 @@ def test_thinning_keeps_every_spike_and_both_tails():
     assert {17, 55_555, 100_002} <= set(kept)
     assert kept.size <= 1000
     assert {0, 1, 99_998, 99_999} <= set(thin_ranks(100_000))
+
+
+@pytest.mark.parametrize("steps_per_sigma", [2, 3])
+def test_tenths_of_a_thou_printed_in_micrometres(steps_per_sigma):
+    for scores in np.sort(np.random.default_rng(2).normal(size=(50, 125))):
+        readings = np.round(25 + np.round(scores * steps_per_sigma) * 0.00254, 3)
+        assert infer_resolution(readings) == pytest.approx(0.00254, rel=0.05)

@@ -14,7 +14,9 @@ def evidence(readings, size=1, **keys):
     return evidence_of_instability(form_subgroups(readings, ids), **keys)
 
 
-@pytest.mark.parametrize(("n", "size"), [(30, 1), (125, 5), (2000, 1), (2000, 4)])
+@pytest.mark.parametrize(
+    ("n", "size"), [(12, 1), (30, 1), (60, 20), (125, 5), (2000, 1), (2000, 4)]
+)
 @pytest.mark.parametrize("step", [0, 1 / 3, 2])
 def test_few_stable_processes_are_called_unstable(n, size, step):
     samples = np.random.default_rng(n).normal(0.2, 1, (400, n))
@@ -69,3 +71,16 @@ def test_one_reading_a_step_from_all_the_others_is_no_outlier():
 
 def test_a_noiseless_ramp_is_a_drift():
     assert evidence(TIME * 0.01, resolution=0.01)[0].p < 1e-20
+
+
+@pytest.mark.parametrize("size", [1, 5])
+@pytest.mark.parametrize(("n", "every"), [(20, 10), (30, 10), (125, 12), (125, 4)])
+def test_outliers_do_not_mask_each_other(n, every, size):
+    readings = np.where(TIME[:n] % every == 3, 20, NOISE[:n])
+    assert "outlying_reading" in [item.cause for item in evidence(readings, size)]
+
+
+@pytest.mark.parametrize("standard", [Standard(0.0, 1.0), Standard(baseline=np.arange(28) < 25)])
+def test_a_spread_that_doubles_just_after_the_limits_were_frozen(standard):
+    samples = np.random.default_rng(6).normal(size=(200, 140)) * np.repeat([1, 2], [125, 15])
+    assert np.mean([bool(evidence(x, 5, standard=standard)) for x in samples]) > 0.8

@@ -25,6 +25,7 @@ _CAUSES: dict[Cause, str] = {
     "spread_change": "its spread changes at about {place}",
     "too_regular": "its points alternate or hug the centre line, as when two streams are mixed",
     "left_baseline": "its level differs from the baseline's",
+    "above_baseline": "it strays further after the baseline than within it",
     "off_center": "its level differs from the frozen centre line",
     "above_sigma": "it varies more than the frozen sigma allows",
     "beyond_frozen_limits": "{place} is far beyond the frozen limits",
@@ -34,6 +35,7 @@ _CAUSES: dict[Cause, str] = {
 def study_findings(study: Study) -> list[Finding]:
     checks = (
         _stability,
+        _frozen_limits,
         _normality,
         _conformance,
         _shortfall,
@@ -71,9 +73,16 @@ def _stability(study: Study) -> Iterator[Finding]:
         yield Finding(
             "chance_signals",
             "info",
-            f"The control charts have {signals}, which chance can explain.",
+            f"The control charts have {signals}, but tests that allow for chance find no "
+            "special cause.",
             "Check the process log at the marked points.",
         )
+
+
+def _frozen_limits(study: Study) -> Iterator[Finding]:
+    if (ratio := study.control.sigma / study.within.value) >= 2:
+        message = f"The frozen sigma is {fixed(ratio, 1)} times the within sigma."
+        yield Finding("limits_too_wide", "warning", message, "Check it, or set new control limits.")
 
 
 def _normality(study: Study) -> Iterator[Finding]:
@@ -197,12 +206,14 @@ def _limits(study: Study) -> Iterator[Finding]:
         and upper
         and lower.estimate < min(upper.estimate, study.spec.acceptance.pass_at)
     ):
+        from_data = study.spec.columns.lower_limit or study.spec.columns.minus_tolerance
+        remedy = "data.zero_is_boundary: true" if from_data else "lower_boundary: 0 instead"
         alone = fixed(upper.estimate, 2, study.spec.acceptance.thresholds)
         yield Finding(
             "zero_as_limit",
             "warning",
             f"The lower limit of 0 sets the index. The upper side alone gives {alone}.",
-            "If no part can be below 0, as with flatness, write lower_boundary: 0 instead.",
+            f"If no part can be below 0, as with flatness, set {remedy}.",
         )
 
 
@@ -233,12 +244,13 @@ def _layout(study: Study) -> Iterator[Finding]:
 
 def _gaps(study: Study) -> Iterator[Finding]:
     readings, spec = study.readings, study.spec
-    if readings.missing:
-        rows = np.unique(readings.file_rows[np.isnan(readings.with_excluded)])
-        where = f"row{'s' * (rows.size > 1)} {some_of(rows)}"
-        message = f"Left out as missing: {count_of(readings.missing, 'reading')}, in {where}."
+    if missing := int(readings.missing.sum()):
+        rows = np.unique(readings.table_rows[readings.missing])
+        where = readings.table.name_rows(rows)
+        message = f"Left out as missing: {count_of(missing, 'reading')}, in {where}."
         yield Finding("missing_readings", "info", message)
-    if readings.excluded and study.indices["ppk"]:
+    restored = int((~np.isnan(readings.with_excluded)).sum()) - study.sample.n
+    if restored and study.indices["ppk"]:
         everything = summarise(np.sort(readings.with_excluded[~np.isnan(readings.with_excluded)]))
         family = normal_indices(
             everything, everything.sigma, study.tolerance, spec.confidence, spec.sigma_width
@@ -246,7 +258,7 @@ def _gaps(study: Study) -> Iterator[Finding]:
         index = fixed(
             family.worst_side.estimate if family.worst_side else None, 2, spec.acceptance.thresholds
         )
-        excluded = count_of(readings.excluded, "excluded reading")
+        excluded = count_of(restored, "excluded reading")
         message = f"With the {excluded}, {study.labels['ppk']} would be {index}."
         yield Finding("effect_of_exclusions", "info", message)
 

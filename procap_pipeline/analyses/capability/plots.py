@@ -64,27 +64,34 @@ def _control_chart(result: Result, name: str) -> Chart:
     noun = "Reading" if chart["kind"] == "i_mr" else "Subgroup"
     if series["thinned"]:
         noun += " (the lowest and highest of each stretch)"
+    elif len(chart["limits"]) > 1:
+        noun += f" (labels are for size {_usual_limits(result)['size']})"
     across = Axis(noun, ticks, minimum=x[0] - 0.5, whole_numbers=True)
     return Chart(_TITLES[chart["kind"]][name], layers, across, shape="wide")
 
 
 def _control_lines(result: Result, name: str) -> list[Line]:
-    """Limits that step with the subgroup size. They carry a value only if there is just one."""
+    """Limits that step with the subgroup size. Their labels are for the usual size."""
     values, series = result.values, result.plot_data[name]
     by_size = {limits["size"]: limits for limits in values["control_chart"]["limits"]}
+    usual = _usual_limits(result)
     decimals = reading_decimals(values["resolution"] or 0, values["sigma_overall"]) + 1
     x = np.array(series["points"], float)
     borders = np.concatenate([[x[0] - 0.5], (x[:-1] + x[1:]) / 2, [x[-1] + 0.5]])
     lines = []
     for line, (label, style) in _CONTROL_LINES.items():
         levels = np.array([by_size[size][f"{name}_{line}"] for size in series["sizes"]], float)
-        distinct = np.unique(levels[~np.isnan(levels)])
-        if distinct.size == 1:
-            label += f" {fixed(distinct[0], decimals if distinct[0] else 0)}"
-        if distinct.size:
+        if not np.isnan(levels).all():
+            level = usual[f"{name}_{line}"]
+            label += "" if level is None else f" {fixed(level, decimals if level else 0)}"
             steps = np.repeat(borders, 2)[1:-1]
             lines.append(Line(steps, np.repeat(levels, 2), style, end_label=label))
     return lines
+
+
+def _usual_limits(result: Result) -> dict[str, Any]:
+    by_size: list[dict[str, Any]] = result.values["control_chart"]["limits"]
+    return max(by_size, key=lambda limits: (limits["size"] > 1, limits["count"], limits["size"]))
 
 
 def _histogram(result: Result) -> Chart:

@@ -8,11 +8,14 @@ import numpy as np
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
 from procap_pipeline.errors import InputError, quote
 from procap_pipeline.formatting import as_given
-from procap_pipeline.sources.table import Table
+from procap_pipeline.sources.table import Table, in_order_of_use
 from procap_pipeline.stats.base import Floats, Ints, Mask
 from procap_pipeline.stats.subgroups import Subgroups, form_subgroups
 
-_NO_SUBGROUP = "This reading has no subgroup. Fill in the cell, or use subgroup_size instead."
+_NO_SUBGROUP = (
+    "This reading has no subgroup. Fill in the cell, or if a blank means the same as above, "
+    "list the column under data.fill_down."
+)
 
 
 @dataclass(frozen=True)
@@ -20,10 +23,9 @@ class Readings:
     values: Floats
     """In the table's order, NaN where missing or excluded."""
     with_excluded: Floats
+    table: Table
     table_rows: Ints
     """The row of the table that holds each value."""
-    file_rows: Ints
-    """The same, as numbered in the file."""
     ids: Ints | None
     """Each value's subgroup, counted from 0, or None for individuals."""
     names: list[str] | None = None
@@ -40,12 +42,12 @@ class Readings:
         return "reading" if self.ids is None else "subgroup"
 
     @property
-    def excluded(self) -> int:
-        return int(np.isnan(self.values).sum()) - self.missing
+    def excluded(self) -> Mask:
+        return self.table.excluded[self.table_rows]
 
     @property
-    def missing(self) -> int:
-        return int(np.isnan(self.with_excluded).sum())
+    def missing(self) -> Mask:
+        return np.isnan(self.values) & ~self.excluded
 
     def labels(self, positions: Ints) -> list[str]:
         """What the user calls the subgroups at these positions on the chart."""
@@ -56,44 +58,67 @@ class Readings:
         """Such as "subgroup 7" or "reading 4 (row 5)"."""
         name = f"{self.noun} {self.labels(np.array([position]))[0]}"
         if self.ids is None:
-            return f"{name} (row {self.file_rows[self.groups.ids[position]]})"
+            return f"{name} ({self.table.name_rows(self.table_rows[self.groups.ids[[position]]])})"
         return name
 
 
 def take_readings(spec: CapabilitySpec, table: Table) -> Readings:
-    column = spec.columns.value
-    values = table.numbers(column)
-    _check_boundaries(spec, table, column, values)
-    ids, names = _subgroups(spec, table, values)
+    columns = spec.columns.by_role()["value"]
+    by_row = np.column_stack(_each_column(spec, table, columns))
+    values = by_row.ravel()
+    with_excluded = np.column_stack([table.numbers(name, with_excluded=True) for name in columns])
+    table_rows = np.repeat(np.arange(len(table)), len(columns))
 
-    present = ~np.isnan(values)
-    one_each = ids is not None and np.bincount(ids[present], minlength=1).max() <= 1
+    ids, names = None, None
+    if spec.columns.subgroup:
+        codes, names = _named_subgroups(spec, table, spec.columns.subgroup, ~np.isnan(by_row))
+        ids = codes[table_rows]
+    elif size := len(columns) if len(columns) > 1 else spec.subgroup_size:
+        # A blank keeps its place, so it shortens its own subgroup and shifts no other.
+        ids = np.arange(values.size) // min(size, values.size)
+
+    one_each = ids is not None and np.bincount(ids[~np.isnan(values)], minlength=1).max() <= 1
     ignored = None
     if one_each or spec.within == "moving_range" or spec.control_chart.kind == "i_mr":
         ids, names, ignored = None, None, None if one_each else ids
-    with_excluded = table.numbers(column, with_excluded=True)
-    return Readings(values, with_excluded, np.arange(len(table)), table.rows, ids, names, ignored)
+    return Readings(values, with_excluded.ravel(), table, table_rows, ids, names, ignored)
 
 
-def _subgroups(
-    spec: CapabilitySpec, table: Table, values: Floats
-) -> tuple[Ints | None, list[str] | None]:
-    column, size = spec.columns.subgroup, spec.subgroup_size
-    if column is None:
-        # A blank keeps its place, so it shortens its own subgroup and shifts no other.
-        return np.arange(values.size) // min(size, values.size) if size else None, None
+def _each_column(spec: CapabilitySpec, table: Table, columns: list[str]) -> list[Floats]:
+    found, problems = [], []
+    for column in columns:
+        try:
+            found.append(table.numbers(column))
+            _check_boundaries(spec, table, column, found[-1])
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return found
 
-    labels, present = table.labels(column), ~np.isnan(values)
-    if "" in labels.names and (unnamed := present & (labels.codes == labels.names.index(""))).any():
+
+def _named_subgroups(
+    spec: CapabilitySpec, table: Table, column: str, present: Mask
+) -> tuple[Ints, list[str]]:
+    labels, counts = table.labels(column), present.sum(axis=1)
+    codes, names = labels.codes, labels.names
+    if "" in names and (unnamed := (counts > 0) & (codes == names.index(""))).any():
         table.refuse(unnamed, column, lambda _: _NO_SUBGROUP)
-    sizes = np.bincount(labels.codes[present], minlength=1)
-    if size and sizes.max() > size:
+    if (files := table.files)[0] != files[-1]:
+        # Numbering often restarts in each file. Only a subgroup that runs straight on is the same.
+        run_starts = np.flatnonzero(np.diff(codes, prepend=-1))
+        begun_in = np.repeat(files[run_starts], np.diff(run_starts, append=codes.size))
+        first, recoded = in_order_of_use(begun_in * len(names) + codes)
+        codes, names = recoded, [names[code] for code in codes[first]]
+
+    sizes = np.bincount(codes, counts)
+    if spec.subgroup_size and sizes.max() > spec.subgroup_size:
         raise InputError(
-            f"subgroup_size is {size}, but subgroup {quote(labels.names[sizes.argmax()])} has "
-            f"{sizes.max()} readings. Remove subgroup_size or columns.subgroup.",
+            f"subgroup_size is {spec.subgroup_size}, but subgroup {quote(names[sizes.argmax()])} "
+            f"has {sizes.max():.0f} readings. Remove subgroup_size or columns.subgroup.",
             key=("subgroup_size",),
         )
-    return labels.codes, labels.names
+    return codes, names
 
 
 def _check_boundaries(spec: CapabilitySpec, table: Table, column: str, values: Floats) -> None:

@@ -2,12 +2,12 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, PositiveFloat, PositiveInt, model_validator
+from pydantic import Field, PositiveInt, model_validator
 
 from procap_pipeline.analyses.acceptance import Acceptance
 from procap_pipeline.analyses.capability.conventions import Convention
 from procap_pipeline.errors import InputError, Problem
-from procap_pipeline.spec.fields import Filter, ListOf, Name, SpecModel
+from procap_pipeline.spec.fields import Filter, ListOf, Name, Number, OneOrSeveral, SpecModel
 from procap_pipeline.spec.models import Columns, Limits, Spec
 from procap_pipeline.stats.control_charts import ChartKind
 from procap_pipeline.stats.nelson import ALL_RULES
@@ -17,8 +17,8 @@ from procap_pipeline.stats.within import Estimator
 class CapabilityColumns(Columns):
     """The column of the data that plays each role."""
 
-    value: Name
-    """The readings, in time order."""
+    value: OneOrSeveral
+    """The readings, in time order. Or a list of columns, where each row is a subgroup."""
     subgroup: Name | None = None
     """Rows with the same text here form a subgroup."""
 
@@ -47,9 +47,9 @@ class ControlChartOptions(SpecModel):
     """Nelson's rules for the chart of means or individuals. The spread chart has only rule 1."""
     run_length: Annotated[int, Field(ge=5, le=25)] = 9
     """Points in a row on one side for rule 2. AIAG's manual uses 7."""
-    center: float | None = None
+    center: Number | None = None
     """Freezes the centre line."""
-    sigma: PositiveFloat | None = None
+    sigma: Annotated[Number, Field(gt=0)] | None = None
     """Freezes the limits. It is the sigma of single readings, not of subgroup means."""
     baseline: Baseline | None = None
 
@@ -98,7 +98,7 @@ class CapabilitySpec(Spec):
     """How indices come from the model. For the normal, the two agree."""
     sigma_width: Annotated[float, Field(ge=1, le=24)] = 6.0
     """The process spread, in sigmas."""
-    resolution: Annotated[float, Field(ge=0)] | None = None
+    resolution: Annotated[Number, Field(ge=0)] | None = None
     """The step to which readings are rounded. By default it is found from them."""
     stability: Literal["default", "strict"] = "default"
     """By default signals that chance explains do not count. `strict` counts every one."""
@@ -116,7 +116,14 @@ class CapabilitySpec(Spec):
         if self.acceptance.index in ("cm", "cmk") and self.study != "machine":
             message = f"{self.acceptance.index} is an index of machine studies. Add study: machine."
             problems.append(Problem(message, key=("acceptance", "index")))
-        if self.columns.subgroup == self.columns.value:
+        columns = self.columns.by_role().get("value", [])
+        if not columns or not all(columns) or len(set(columns)) < len(columns):
+            message = "columns.value must name one column, or several different ones."
+            problems.append(Problem(message, key=("columns", "value")))
+        if len(columns) > 1 and self.subgroup_size not in (None, len(columns)):
+            message = f"Each row is a subgroup of {len(columns)}. Remove subgroup_size."
+            problems.append(Problem(message, key=("subgroup_size",)))
+        if self.columns.subgroup in columns:
             message = "columns.subgroup names the column of readings. Name another, or remove it."
             problems.append(Problem(message, key=("columns", "subgroup")))
         if problems:

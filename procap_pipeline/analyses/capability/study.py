@@ -10,6 +10,7 @@ from procap_pipeline.analyses.capability.fit import Fit, assess_fit
 from procap_pipeline.analyses.capability.readings import Readings, take_readings
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
 from procap_pipeline.errors import InputError
+from procap_pipeline.formatting import as_given
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import Estimate, Floats, Sigma
 from procap_pipeline.stats.indices import (
@@ -19,7 +20,7 @@ from procap_pipeline.stats.indices import (
     normal_indices,
     taguchi_index,
 )
-from procap_pipeline.stats.resolution import infer_resolution
+from procap_pipeline.stats.resolution import could_be_rounded_to, infer_resolution
 from procap_pipeline.stats.summary import Summary, summarise
 from procap_pipeline.stats.within import Estimator, within_sigma
 
@@ -59,7 +60,7 @@ def compute_study(spec: CapabilitySpec, table: Table) -> Study:
     readings = take_readings(spec, table)
     ordered = np.sort(readings.values[~np.isnan(readings.values)])
     sample = summarise(ordered)
-    resolution = infer_resolution(ordered) if spec.resolution is None else spec.resolution
+    resolution = _resolution(spec, ordered)
     estimator = _estimator(spec, readings)
     within = within_sigma(readings.groups, estimator)
     tolerance = Tolerance(spec.limits.lower, spec.limits.upper, spec.limits.target)
@@ -88,6 +89,19 @@ def compute_study(spec: CapabilitySpec, table: Table) -> Study:
         control=assess_control(spec, table, readings, estimator, resolution),
         fit=assess_fit(ordered, sample, resolution, headroom),
     )
+
+
+def _resolution(spec: CapabilitySpec, ordered: Floats) -> float:
+    if spec.resolution is None:
+        return infer_resolution(ordered)
+    # Too coarse a step would excuse every outlier and any shape.
+    if spec.resolution and not could_be_rounded_to(ordered, spec.resolution):
+        raise InputError(
+            f"resolution is {as_given(spec.resolution)}, but the readings move in finer steps. "
+            "Check its unit, or remove it.",
+            key=("resolution",),
+        )
+    return spec.resolution
 
 
 def _estimator(spec: CapabilitySpec, readings: Readings) -> Estimator:

@@ -17,8 +17,8 @@ def study_values(study: Study) -> dict[str, object]:
     acceptance = spec.acceptance
     return {
         "n": sample.n,
-        "n_missing": readings.missing,
-        "n_excluded": readings.excluded,
+        "n_missing": readings.missing.sum(),
+        "n_excluded": readings.excluded.sum(),
         "n_subgroups": None if readings.ids is None else readings.groups.sizes.size,
         "mean": sample.mean,
         "sigma_within": study.within.value,

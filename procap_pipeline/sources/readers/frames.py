@@ -1,16 +1,18 @@
-"""A polars or pandas frame as a sheet."""
+"""A polars or pandas frame, or a Parquet file, as a sheet."""
 
 import hashlib
-from collections import Counter
+import io
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from procap_pipeline.errors import InputError, Problem, quote
+from procap_pipeline.errors import InputError, Problem
 from procap_pipeline.sources.names import tidy
 from procap_pipeline.sources.numbers import NumberStyle
+from procap_pipeline.sources.readers.grid import refuse_repeats
 from procap_pipeline.sources.sheet import Sheet
+from procap_pipeline.sources.size_limits import check_shape
 from procap_pipeline.spec.data import Reading
 
 _NAME = "data frame"
@@ -28,18 +30,28 @@ def read_frame(frame: object, options: Reading) -> Sheet:
         kind = type(frame).__name__
         raise TypeError(f"data must be a path, or a polars or pandas DataFrame, not {kind}.")
 
+    return _sheet(columns, _NAME, None, options)
+
+
+def read_parquet(raw: bytes, name: str, sha256: str, options: Reading) -> Sheet:
+    try:
+        table = pl.scan_parquet(io.BytesIO(raw))
+        check_shape(table.select(pl.len()).collect().item(), len(table.collect_schema()), name)
+        columns = table.collect().get_columns()
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
+        message = "The Parquet file cannot be opened. It may be cut off or damaged."
+        raise InputError(Problem(message, name)) from None
+    return _sheet(columns, name, sha256, options)
+
+
+def _sheet(columns: list[pl.Series], name: str, sha256: str | None, options: Reading) -> Sheet:
     columns = [_storable(column).alias(tidy(column.name)) for column in columns]
-    for header, uses in Counter(column.name for column in columns).items():
-        if uses > 1:
-            raise InputError(
-                Problem(f"{uses} columns are named {quote(header)}. Rename one.", _NAME)
-            )
+    refuse_repeats([column.name for column in columns], name)
     if not columns or not len(columns[0]):
-        raise InputError(Problem("There are no rows.", _NAME))
-    digest = hashlib.sha256(pl.DataFrame(columns).write_csv().encode()).hexdigest()
+        raise InputError(Problem("There are no rows.", name))
     return Sheet(
-        name=_NAME,
-        sha256=digest,
+        name=name,
+        sha256=sha256 or hashlib.sha256(pl.DataFrame(columns).write_csv().encode()).hexdigest(),
         columns={column.name: column for column in columns},
         rows=np.arange(1, len(columns[0]) + 1),
         style=NumberStyle(options.decimal, missing=tuple(options.missing)),

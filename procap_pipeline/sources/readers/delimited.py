@@ -10,20 +10,21 @@ from itertools import islice
 import numpy as np
 import polars as pl
 
-from procap_pipeline.errors import InputError, Problem
+from procap_pipeline.errors import InputError, Problem, quote
 from procap_pipeline.formatting import count_of
-from procap_pipeline.results.outcome import Finding
-from procap_pipeline.sources.encoding import decode
-from procap_pipeline.sources.grid import (
+from procap_pipeline.sources.names import count_named, fold
+from procap_pipeline.sources.numbers import NumberStyle, looks_numeric
+from procap_pipeline.sources.readers.encoding import decode, guess_findings
+from procap_pipeline.sources.readers.grid import (
     HEADER_SEARCH_ROWS,
-    MOST_COLUMNS,
     Body,
+    crop,
     find_body,
     find_header,
 )
-from procap_pipeline.sources.names import count_named, fold
-from procap_pipeline.sources.numbers import NumberStyle, looks_numeric
 from procap_pipeline.sources.sheet import Sheet
+from procap_pipeline.sources.size_limits import check_shape
+from procap_pipeline.sources.summaries import is_summary_label
 from procap_pipeline.spec.data import SEPARATOR_NAMES, Reading
 from procap_pipeline.stats.base import Ints
 
@@ -48,8 +49,13 @@ def read_delimited(
     separator = separator or _detect_separator(text, options.header_row, wanted)
 
     grid, widths = _split(text, separator, name)
+    grid = crop(grid, options)
+    widths = widths[: grid.height]
     body = find_body(grid, name, options, wanted)
     _check_widths(grid, widths, body, name, separator, ends_whole=text.endswith("\n"))
+
+    if not text.endswith("\n") and not options.range:
+        _check_last_cell(body, name, wanted)
 
     spelt = {mark: word for word, mark in SEPARATOR_NAMES.items()} | {_NO_SEPARATOR: "none"}
     read_as = {"encoding": decoded.encoding, "separator": spelt.get(separator, separator)}
@@ -57,14 +63,6 @@ def read_delimited(
     comma_seen = separator != "," and any(
         sample.select(pl.all().str.contains(_ONLY_DECIMAL_COMMA).any()).row(0)
     )
-    findings: tuple[Finding, ...] = ()
-    if decoded.guessed:
-        message = (
-            f"{name} is not UTF-8, and was read as {decoded.encoding}. Numbers are not affected."
-        )
-        findings = (
-            Finding("encoding_guessed", "info", message, "If names look wrong, set data.encoding."),
-        )
     return Sheet(
         name=name,
         sha256=sha256,
@@ -73,7 +71,7 @@ def read_delimited(
         style=NumberStyle(options.decimal, separator == ";", comma_seen, tuple(options.missing)),
         read_as=read_as | body.read_as,
         units=body.units,
-        findings=findings,
+        findings=guess_findings(decoded, name),
     )
 
 
@@ -91,12 +89,14 @@ def _detect_separator(text: str, header_row: int | None, wanted: frozenset[str])
             return 0, 0
         header = min(header_row, len(rows)) - 1 if header_row else find_header(cells, wanted)
         width = len(rows[header])
+        named = count_named(rows[header], wanted)
         # In one column of decimal commas, a comma splits the readings but no header.
-        if separator != _NO_SEPARATOR and (width < 2 or all(map(looks_numeric, rows[header]))):
-            return (count_named(rows[header], wanted), 0.5) if width > 1 else (-1, 0)
+        numbers_only = not named and all(map(looks_numeric, rows[header]))
+        if separator != _NO_SEPARATOR and (width < 2 or numbers_only):
+            return -1, 0
         below = Counter(len(row) for row in rows[header:] if any(row))
         agreement = below[width] / max(below.total(), 1) if width > 1 else 0
-        return count_named(rows[header], wanted), agreement
+        return named, agreement
 
     return max(_NO_SEPARATOR + _SEPARATORS, key=merit)
 
@@ -113,9 +113,7 @@ def _split(text: str, separator: str, name: str) -> tuple[pl.DataFrame, Ints]:
         lines = pl.Series([text]).str.split("\n")[0]
         records = lines.str.split(separator)
     widths = records.list.len().to_numpy().astype(np.intp)
-    if widths.max() > MOST_COLUMNS or widths.max() * widths.size > 20 * len(text) + 10**6:
-        message = f"This row has {widths.max():,} cells, far more than a table of this size can."
-        raise InputError(Problem(message, f"{name}, row {widths.argmax() + 1}"))
+    check_shape(widths.size, widths.max(), f"{name}, row {widths.argmax() + 1}")
     fields = [str(index) for index in range(max(widths.max(), 1))]
     grid = records.list.to_struct(fields=fields).struct.unnest()
     return grid.select(pl.all().str.strip_chars().replace("", None)), widths
@@ -149,6 +147,11 @@ def _check_widths(
     for surplus in grid.get_columns()[full:]:
         ragged |= surplus.is_not_null().to_numpy()
     positions = body.positions[ragged[body.positions]]
+    # A short summary row is left to be named for what it is.
+    short = [
+        at for at in positions[-50:] if is_summary_label(next(filter(None, grid.row(int(at)))))
+    ]
+    positions = np.setdiff1d(positions, short)
 
     problems = []
     for position in positions[:5]:
@@ -160,12 +163,27 @@ def _check_widths(
         elif position == body.positions[-1] and not ends_whole:
             remedy = "The file seems to be cut off."
         else:
-            remedy = "Fill in its separators, or remove it if it is a note."
-        message = (
-            f"This row has {count_of(widths[position], 'cell')} and the header has {full}. {remedy}"
-        )
+            remedy = "Fill in its separators, or if it is a note, end data.range above it."
+        cells = count_of(int(widths[position]), "cell")
+        message = f"This row has {cells} and the header has {full}. {remedy}"
         problems.append(Problem(message, f"{name}, row {position + 1}"))
     if positions.size > 5:
         problems.append(Problem(f"{positions.size - 5:,} more rows are ragged too.", name))
     if problems:
         raise InputError(*problems)
+
+
+def _check_last_cell(body: Body, name: str, wanted: frozenset[str]) -> None:
+    """A file that stops in the middle of a number still parses, with 74.0 for 74.012."""
+    header, cells = next(reversed(body.columns.items()))
+    tail = [cell for cell in cells.tail(30) if cell and looks_numeric(cell)]
+    if fold(header) not in wanted or len(tail) < 6 or tail[-1] != cells[-1]:
+        return
+    decimals = [len(re.sub(r"^[^.,]*", "", cell)) for cell in tail]
+    *usual, last = decimals if any(decimals) else map(len, tail)
+    if len(set(usual)) == 1 and last < usual[0]:
+        message = (
+            f"The file ends at {quote(tail[-1])}, with fewer digits than the rows above, and seems "
+            "to be cut off. If the value is whole, end the file with a line break."
+        )
+        raise InputError(Problem(message, f"{name}, row {body.positions[-1] + 1}"))

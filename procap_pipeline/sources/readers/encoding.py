@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from procap_pipeline.errors import InputError, Problem
+from procap_pipeline.results.outcome import Finding
 from procap_pipeline.sources.names import fold
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
@@ -47,6 +48,15 @@ def decode(raw: bytes, name: str, given: str | None, expected: Collection[str] =
         message = "This is not a text file, or it is damaged: it holds NUL bytes. Export it again."
         raise InputError(Problem(message, name))
     return Decoded(text, encoding, guessed)
+
+
+def guess_findings(decoded: Decoded, name: str) -> tuple[Finding, ...]:
+    if not decoded.guessed:
+        return ()
+    message = f"{name} is not UTF-8, and was read as {decoded.encoding}. Numbers are not affected."
+    return (
+        Finding("encoding_guessed", "info", message, "If names look wrong, set data.encoding."),
+    )
 
 
 def _unmarked_unicode(raw: bytes) -> str | None:

@@ -10,11 +10,10 @@ import polars as pl
 from procap_pipeline.errors import InputError, Problem, quote
 from procap_pipeline.sources.names import count_named, tidy
 from procap_pipeline.sources.numbers import MISSING_MARKS, looks_numeric
-from procap_pipeline.spec.data import Reading
+from procap_pipeline.spec.data import Reading, parse_range
 from procap_pipeline.stats.base import Ints
 
 HEADER_SEARCH_ROWS = 200
-MOST_COLUMNS = 20_000
 
 _UNITS = """mm cm m km um µm μm nm in inch inches mil thou ft " g kg mg µg lb lbs oz t n kn
     lbf pa kpa mpa gpa bar mbar psi ksi s sec ms min h hr hrs hours days cycles % ppm ° deg rad °c
@@ -35,6 +34,19 @@ class Body:
     read_as: dict[str, str]
 
 
+def crop(grid: pl.DataFrame, options: Reading) -> pl.DataFrame:
+    """Empties the cells outside `data.range`. The rest stay put, and keep their row numbers."""
+    if options.range is None:
+        return grid
+    rows, columns = parse_range(options.range)
+    inside = set(grid.columns[columns])
+    below_top = pl.int_range(pl.len()) >= rows.start
+    return grid[: rows.stop].select(
+        pl.when(below_top & (name in inside)).then(pl.col(name)).alias(name)
+        for name in grid.columns
+    )
+
+
 def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset[str]) -> Body:
     """`grid` holds text, with null for an empty cell. `wanted` are the folded names in the spec."""
     filled = grid.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
@@ -51,6 +63,8 @@ def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset
     headers = [tidy(cell or "") for cell in grid.row(header)]
     _check_headers(headers, f"{name}, row {header + 1}", wanted)
     read_as = {"header_row": str(header + 1)} if header else {}
+    if options.range:
+        read_as["range"] = options.range
     positions = np.flatnonzero(filled[header + 1 :]) + header + 1
     units = {}
     first = header + 1
@@ -104,9 +118,13 @@ def _check_headers(headers: list[str], place: str, wanted: frozenset[str]) -> No
     if all(map(looks_numeric, named)) and not count_named(named, wanted):
         message = "This row holds numbers, not column names. Add a header, or set data.header_row."
         raise InputError(Problem(message, place))
+    refuse_repeats(named, place)
+
+
+def refuse_repeats(headers: list[str], place: str) -> None:
     repeated = [
         Problem(f"{uses} columns are named {quote(header)}. Give each its own name.", place)
-        for header, uses in Counter(named).items()
+        for header, uses in Counter(headers).items()
         if uses > 1
     ]
     if repeated:

@@ -1,0 +1,174 @@
+"""Read a column of text as dates. The order of day and month is never guessed."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from procap_pipeline.errors import quote
+from procap_pipeline.sources.numbers import is_missing
+from procap_pipeline.stats.base import Mask
+
+# English, German, French, Spanish, Italian, Portuguese and Dutch, by their shortest clear start.
+_MONTH_NAMES = (
+    "jan jän ene gen",
+    "feb fév fev",
+    "mar mär mrz maa mrt",
+    "apr avr abr",
+    "may mai mag mei",
+    "jun juin giu",
+    "jul juil lug",
+    "aug aoû aou ago",
+    "sep set",
+    "oct okt ott out",
+    "nov",
+    "dec dez déc dic",
+)
+_MONTHS = {start: month for month, starts in enumerate(_MONTH_NAMES, 1) for start in starts.split()}
+_PART, _GAP = r"[0-9]{1,4}|\p{Latin}{3,}", r"(?:st|nd|rd|th)?(?:[-./, 年月]|de )+"
+_WRITTEN = (
+    rf"^(?:\p{{Latin}}{{2,}}\.?,? )??(?<a>{_PART}){_GAP}(?<b>{_PART}){_GAP}(?<c>[0-9]{{1,4}})[.日]?"
+    r"(?:(?:[-t/, _]|at)+(?<hour>[0-9]{1,2})[:.](?<minute>[0-9]{1,2})(?:[:.](?<second>[0-9]{1,2})"
+    r"(?:[.,][0-9]+)?)? ?(?:(?<half>[ap])\.?m?\.?)? ?(?:z|utc|gmt)?(?:[-+][0-9:]{2,5})?)?$"
+)
+_EXCEL_DAY_ZERO = np.datetime64("1899-12-30", "s")
+_SERIALS = (20_000, 80_000)  # 1954 to 2119. Other numbers are unlikely to be meant as dates.
+
+Times = NDArray[np.datetime64]
+
+
+@dataclass(frozen=True)
+class Dates:
+    values: Times
+    """As written, without regard to a time zone. NaT where a cell is missing or refused."""
+    unreadable: Mask
+    ambiguous: Mask
+
+
+def parse_dates(cells: pl.Series, date_format: str | None, missing: tuple[str, ...] = ()) -> Dates:
+    """`date_format` is dmy, mdy, ymd or a strptime pattern."""
+    cells = cells.str.strip_chars()
+    values: Times = np.full(len(cells), np.datetime64("NaT", "s"))
+    ambiguous = np.zeros(len(cells), dtype=bool)
+    given: Mask = ~is_missing(cells, missing).to_numpy()
+
+    def pending() -> Mask:
+        return np.logical_and(given, np.isnat(values))
+
+    if date_format and "%" in date_format:
+        values = _by_pattern(cells, date_format)
+    iso = cells.str.contains(r"^[0-9]{4}-[0-9]{2}-[0-9]{2}").fill_null(False).to_numpy()
+    for pattern in ("%Y-%m-%d %H:%M:%S", "%Y-%m-%d", "%Y-%m-%dT%H:%M:%S"):
+        if (rest := pending() & iso).any():
+            values[rest] = _times(cells.filter(rest).str.to_datetime(pattern, strict=False))
+    if (rest := pending()).any():
+        values[rest] = _from_numbers(cells.filter(rest))
+    # With a pattern, only the forms above stand in for it, as when Excel has converted some cells.
+    if (rest := pending()).any() and "%" not in (date_format or ""):
+        values[rest], ambiguous[rest] = _from_words(cells.filter(rest), date_format)
+    values[ambiguous | ~given] = np.datetime64("NaT", "s")
+    return Dates(values, pending() & ~ambiguous, ambiguous)
+
+
+def why_not_a_date(cell: str) -> str:
+    return (
+        f"{quote(cell)} is not a date, or not in this column's order of day and month. "
+        "Correct the cell, or set data.date_format."
+    )
+
+
+def why_date_is_ambiguous(cell: str) -> str:
+    return (
+        f"{quote(cell)} can be read in more than one order, and no date in the column settles it. "
+        "Set data.date_format to dmy, mdy or ymd."
+    )
+
+
+def _by_pattern(cells: pl.Series, pattern: str) -> Times:
+    def parse(text: str) -> datetime | None:
+        try:
+            return datetime.strptime(text, pattern).replace(tzinfo=None)
+        except (ValueError, re.error):
+            return None
+
+    parsed = {text: parse(text) for text in cells.unique()}
+    return np.array([parsed[text] for text in cells], dtype="datetime64[s]")
+
+
+def _from_numbers(cells: pl.Series) -> Times:
+    """Excel's serial days, and 20261130."""
+    compact = _times(
+        cells.str.extract(r"^((?:19|20)[0-9]{6})$").str.to_datetime("%Y%m%d", strict=False)
+    )
+    days = cells.str.replace(",", ".").cast(pl.Float64, strict=False).to_numpy()
+    serial = (days >= _SERIALS[0]) & (days <= _SERIALS[1])
+    compact[serial] = _EXCEL_DAY_ZERO + np.rint(days[serial] * 86_400).astype("timedelta64[s]")
+    return compact
+
+
+def _from_words(cells: pl.Series, order: str | None) -> tuple[Times, Mask]:
+    text = cells.str.to_lowercase().str.replace_all(r"\s+", " ")
+    parts = text.str.extract_groups(_WRITTEN).struct.unnest()
+    numeric = parts.select(
+        pl.concat_str("a", "b").str.contains("^[0-9]+$") & (pl.col("a").str.len_chars() < 3)
+    )
+    open_order = numeric.to_series().fill_null(False).to_numpy()
+    readings = {each: _in_order(parts, each) for each in ("dmy", "mdy", "ymd")}
+
+    # A month's name or a leading year leaves only one way to read a cell, whatever the column.
+    values = readings[order or "dmy"].copy()
+    for reading in readings.values():
+        values = np.where(np.isnat(values) & ~open_order, reading, values)
+    ambiguous = np.zeros_like(open_order)
+    if order is None and open_order.any():
+        best, *rivals = _possible_orders(
+            {key: found[open_order] for key, found in readings.items()}
+        )
+        values[open_order] = readings[best][open_order]
+        for rival in rivals:
+            ambiguous |= open_order & ~np.isnat(values) & (readings[rival] != values)
+    return values, ambiguous
+
+
+def _possible_orders(readings: dict[str, Times]) -> list[str]:
+    """Those that leave the fewest cells invalid."""
+    invalid = {order: int(np.isnat(found).sum()) for order, found in readings.items()}
+    orders = [order for order in readings if invalid[order] == min(invalid.values())]
+
+    def span(order: str) -> int:
+        found = readings[order][~np.isnat(readings[order])].astype(np.int64)
+        return int(np.ptp(found)) if found.size else 0
+
+    # Nearly any 13/11/26 could be 2013-11-26. That is a rival only if it keeps the dates together.
+    if "ymd" in orders[1:] and span("ymd") > max(span(orders[0]), 366 * 86_400):
+        orders.remove("ymd")
+    return orders
+
+
+def _in_order(parts: pl.DataFrame, order: str) -> Times:
+    day, month, year = (pl.col("abc"[order.index(letter)]) for letter in "dmy")
+    by_name = (month.str.head(length).replace_strict(_MONTHS, default=None) for length in (4, 3))
+    short = year.cast(pl.Int32, strict=False)
+    hour = pl.col("hour").cast(pl.Int32).fill_null(0)
+    pieces = [
+        pl.when(year.str.len_chars() == 4)
+        .then(short)
+        .when(year.str.len_chars() == 2)
+        .then(short + pl.when(short < 69).then(2000).otherwise(1900)),
+        pl.coalesce(month.cast(pl.Int32, strict=False), *by_name),
+        day,
+        pl.when(pl.col("half").is_null())
+        .then(hour)
+        .otherwise(hour % 12 + 12 * (pl.col("half") == "p").cast(pl.Int32)),
+        pl.col("minute").fill_null("0"),
+        pl.col("second").fill_null("0"),
+    ]
+    text = pl.concat_str([piece.cast(pl.String).str.zfill(2) for piece in pieces], separator=" ")
+    return _times(parts.select(text.str.to_datetime("%Y %m %d %H %M %S", strict=False)).to_series())
+
+
+def _times(parsed: pl.Series) -> Times:
+    return parsed.to_numpy().astype("datetime64[s]")

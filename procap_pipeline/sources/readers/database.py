@@ -1,0 +1,164 @@
+"""A read-only SQL query. The URL comes from the environment, and no message repeats it."""
+
+import hashlib
+import os
+import re
+import sqlite3
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from urllib.parse import quote as percent_encode
+
+import numpy as np
+import polars as pl
+
+from procap_pipeline.errors import InputError, quote
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.sources.names import tidy
+from procap_pipeline.sources.numbers import NumberStyle
+from procap_pipeline.sources.readers.cells import typed_column
+from procap_pipeline.sources.readers.grid import refuse_repeats
+from procap_pipeline.sources.sheet import Sheet
+from procap_pipeline.sources.size_limits import check_shape
+from procap_pipeline.spec.data import Reading, Sql
+
+if TYPE_CHECKING:
+    from sqlalchemy import URL, Connection, Engine
+
+_URL_KEY, _QUERY_KEY = ("data", "sql", "url_env"), ("data", "sql", "query")
+_NOT_CODE = re.compile(r"""'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/""", re.DOTALL)
+_SQLITE_READS = {
+    sqlite3.SQLITE_SELECT,
+    sqlite3.SQLITE_READ,
+    sqlite3.SQLITE_FUNCTION,
+    sqlite3.SQLITE_RECURSIVE,
+}
+_UNORDERED = Finding(
+    "unordered_query",
+    "warning",
+    "The query has no ORDER BY, so its rows may not be in time order.",
+    "Add one.",
+)
+
+
+def read_database(sql: Sql, options: Reading) -> Sheet:
+    name = f"database {sql.url_env}"
+    code = _NOT_CODE.sub(" ", sql.query).strip().rstrip("; \n")
+    if ";" in code or not re.match(r"[(\s]*(select|with)\b", code, re.IGNORECASE):
+        raise InputError("procap only reads: the query must be one SELECT.", key=_QUERY_KEY)
+    headers, rows = _fetch(sql, name)
+    refuse_repeats(headers, name)
+    if not rows:
+        raise InputError("The query gave no rows. Check its conditions.", key=_QUERY_KEY)
+
+    typed = dict(zip(headers, map(typed_column, zip(*rows, strict=True)), strict=True))
+    columns = {header: cells for header, (cells, _) in typed.items()}
+    return Sheet(
+        name=name,
+        sha256=hashlib.sha256(pl.DataFrame(columns).write_csv().encode()).hexdigest(),
+        columns=columns,
+        rows=np.arange(1, len(rows) + 1),
+        style=NumberStyle(options.decimal, missing=tuple(options.missing)),
+        findings=() if re.search(r"\border\s+by\b", code, re.IGNORECASE) else (_UNORDERED,),
+        stored={header: stored for header, (_, stored) in typed.items()},
+    )
+
+
+def _fetch(sql: Sql, name: str) -> tuple[list[str], list[Any]]:
+    try:
+        import sqlalchemy
+    except ImportError:
+        message = (
+            'Reading a database needs the sql extra. In procap\'s folder: pip install ".[sql]"'
+        )
+        raise InputError(message, key=("data", "sql")) from None
+
+    statement = sqlalchemy.text(sql.query)
+    if unmatched := statement.compile().params.keys() ^ sql.parameters.keys():
+        first = min(unmatched)
+        cause = "is not used by the query" if first in sql.parameters else "has no value"
+        message = f"The parameter :{first} {cause}. Check data.sql.parameters."
+        raise InputError(message, key=("data", "sql", "parameters"))
+    lists = (key for key, value in sql.parameters.items() if isinstance(value, list))
+    statement = statement.bindparams(*(sqlalchemy.bindparam(key, expanding=True) for key in lists))
+
+    url, key, doing = _url(sql), _URL_KEY, f"The {name} cannot be reached"
+    try:
+        # The transaction is never committed, so leaving this block rolls it back.
+        with _engine(url).connect() as connection:
+            key, doing = _QUERY_KEY, "The query failed"
+            _forbid_writes(connection)
+            with connection.execute(
+                statement, sql.parameters, execution_options={"stream_results": True}
+            ) as result:
+                headers = [tidy(header) for header in result.keys()]  # noqa: SIM118
+                rows: list[Any] = []
+                for batch in result.partitions(50_000):
+                    rows += batch
+                    check_shape(len(rows), len(headers), name)
+                return headers, rows
+    except InputError:
+        raise
+    except Exception as error:
+        # Drivers raise what they like, and may quote the URL in it.
+        cause = _without_secrets(str(getattr(error, "orig", None) or error), url)
+    raise InputError(f"{doing}: {cause.rstrip('.')}.", key=key)
+
+
+def _url(sql: Sql) -> "URL":
+    from sqlalchemy import exc, make_url
+
+    if not (text := os.environ.get(sql.url_env, "").strip()):
+        message = f"The environment variable {sql.url_env} is not set. Set it to the database URL."
+        raise InputError(message, key=_URL_KEY)
+    try:
+        url = make_url(text)
+    except (exc.ArgumentError, ValueError):
+        url = None
+    # After a bare @ in a password, the rest of it would be taken for a host, and be shown.
+    if url is None or (
+        url.password and text.partition("?")[0].count("@") > 1 + ("@" in (url.username or ""))
+    ):
+        raise InputError(
+            f"{sql.url_env} does not hold a URL such as postgresql://user:password@host/name. "
+            "In a password, write @ as %40.",
+            key=_URL_KEY,
+        )
+    if url.drivername in ("postgres", "postgresql"):
+        url = url.set(drivername="postgresql+psycopg")
+    return url
+
+
+def _engine(url: "URL") -> "Engine":
+    from sqlalchemy import NullPool, create_engine
+
+    if url.get_backend_name() == "sqlite":
+        path = Path(url.database or "").absolute()
+        if not path.is_file():
+            raise InputError(f"There is no SQLite file {quote(path.name)}.", key=_URL_KEY)
+        location = f"{path.as_uri()}?mode=ro"
+        return create_engine(
+            "sqlite://", creator=lambda: sqlite3.connect(location, uri=True), poolclass=NullPool
+        )
+    if url.get_backend_name() == "postgresql" and "connect_timeout" not in url.query:
+        url = url.update_query_dict({"connect_timeout": "10"})
+    return create_engine(url, poolclass=NullPool)
+
+
+def _forbid_writes(connection: "Connection") -> None:
+    if isinstance(driver := connection.connection.driver_connection, sqlite3.Connection):
+        driver.set_authorizer(
+            lambda action, *_: sqlite3.SQLITE_OK if action in _SQLITE_READS else sqlite3.SQLITE_DENY
+        )
+    elif connection.dialect.name in ("postgresql", "mysql", "mariadb", "oracle"):
+        connection.exec_driver_sql("SET TRANSACTION READ ONLY")
+
+
+def _without_secrets(message: str, url: "URL") -> str:
+    secrets = [url.password or ""]
+    for key, values in url.normalized_query.items():
+        if re.search("pass|pwd|secret|token|key", key, re.IGNORECASE):
+            secrets += values
+        secrets += re.findall(r"(?i)(?:pwd|password)=\{?([^;}]+)", ";".join(values))
+    for secret in sorted(filter(None, secrets), key=len, reverse=True):
+        message = message.replace(secret, "***").replace(percent_encode(secret, safe=""), "***")
+    return message.strip().partition("\n")[0]
