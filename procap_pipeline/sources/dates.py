@@ -68,7 +68,7 @@ def parse_dates(cells: pl.Series, date_format: str | None, missing: tuple[str, .
         values[rest] = _from_numbers(cells.filter(rest))
     # With a pattern, only the forms above stand in for it, as when Excel has converted some cells.
     if (rest := pending()).any() and "%" not in (date_format or ""):
-        values[rest], ambiguous[rest] = _from_words(cells.filter(rest), date_format)
+        values[rest], ambiguous[rest] = _from_distinct_days(cells.filter(rest), date_format)
     values[ambiguous | ~given] = np.datetime64("NaT", "s")
     return Dates(values, pending() & ~ambiguous, ambiguous)
 
@@ -109,8 +109,27 @@ def _from_numbers(cells: pl.Series) -> Times:
     return compact
 
 
+def _from_distinct_days(cells: pl.Series, order: str | None) -> tuple[Times, Mask]:
+    """A long column has few distinct days, so plain times are set aside and the days read once."""
+    clock = (
+        cells.str.tail(9).str.replace("/", " ", literal=True).str.to_time(" %H:%M:%S", strict=False)
+    )
+    timed = clock.is_not_null() & cells.str.slice(-9, 1).is_in([" ", "/"])
+    days = cells.str.head(-9).zip_with(timed, cells)
+    distinct = days.unique(maintain_order=True)
+    values, ambiguous = _from_words(distinct, order)
+    which = days.cast(pl.Enum(distinct)).to_physical().to_numpy()
+    seconds = (clock.cast(pl.Int64).fill_null(0) * timed.cast(pl.Int64) // 10**9).to_numpy()
+    return values[which] + seconds.astype("timedelta64[s]"), ambiguous[which]
+
+
 def _from_words(cells: pl.Series, order: str | None) -> tuple[Times, Mask]:
-    text = cells.str.to_lowercase().str.replace_all(r"\s+", " ")
+    text = (
+        cells.str.to_lowercase()
+        .str.replace_all(r"\s+", " ")
+        .str.replace("(,| at| -) ?$", "")
+        .str.strip_chars()
+    )
     parts = text.str.extract_groups(_WRITTEN).struct.unnest()
     numeric = parts.select(
         pl.concat_str("a", "b").str.contains("^[0-9]+$") & (pl.col("a").str.len_chars() < 3)

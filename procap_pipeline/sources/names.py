@@ -14,6 +14,8 @@ def fold(name: str) -> str:
 
 def tidy(text: str) -> str:
     """Text as it is compared and shown: composed, and with single spaces."""
+    if text.isascii() and text.isalnum():
+        return text
     return " ".join(unicodedata.normalize("NFC", text).replace("\ufeff", "").split())
 
 

@@ -15,6 +15,9 @@ LARGEST = 1e100
 """Beyond this a square can overflow, and no instrument means it."""
 
 _OTHER_MARK = {".": ",", ",": "."}
+_PLAIN_FORMS = dict(
+    zip("−–－＋\u00a0\u202f\u2009’．，０１２３４５６７８９", "---+   '.,0123456789", strict=True)
+)
 _LOOKS_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?")
 
 
@@ -103,7 +106,7 @@ def why_ambiguous(cell: str) -> str:
 
 
 def _parse_either_mark(cells: pl.Series, style: NumberStyle) -> tuple[Floats, Mask, str]:
-    cells = cells.str.replace_many(["−", "–", "\u00a0", "\u202f", "\u2009", "’"], [*"--   '"])
+    cells = cells.str.replace_many(_PLAIN_FORMS)
     read = {mark: _with_mark(cells, mark) for mark in ".,"}
     valid = {mark: ~np.isnan(read[mark]) for mark in ".,"}
     has = {

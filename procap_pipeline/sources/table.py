@@ -63,6 +63,8 @@ class Table:
     def labels(self, column: str) -> Labels:
         """The column's text, coded from 0 in order of first use. A blank cell reads ""."""
         whole = self._dataset.labels(column)
+        if len(self) == len(self._dataset):
+            return whole
         used, codes = in_order_of_use(whole.codes[self._positions])
         return Labels(
             codes, [whole.names[code] for code in whole.codes[self._positions[used]].tolist()]

@@ -9,6 +9,7 @@ t test of a contrast against the rest of the variation, exact for independent no
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -156,9 +157,13 @@ class _Series:
         return beyond_rounding**2 * total / (weights * (total - weights))
 
     def stretches(self, starts: Ints, ends: Ints) -> Floats:
-        sums = np.concatenate([[0], np.cumsum(self.offsets * self.weights)])
-        weights = np.concatenate([[0], np.cumsum(self.weights)])
+        sums, weights = self._running_totals
         return self.against_rest(sums[ends] - sums[starts], weights[ends] - weights[starts])
+
+    @cached_property
+    def _running_totals(self) -> tuple[Floats, Floats]:
+        sums, weights = np.cumsum(self.offsets * self.weights), np.cumsum(self.weights)
+        return np.insert(sums, 0, 0), np.insert(weights, 0, 0)
 
 
 def _outlying_reading(groups: Subgroups, level: _Series) -> Evidence:
@@ -223,14 +228,14 @@ def _along_time(groups: Subgroups, level: _Series) -> Iterator[Evidence]:
     yield Evidence("drift", level.p(trend))
     yield Evidence("shift", *_largest_step(level, margin=1))
 
-    lengths = [2**power for power in range(2, points.bit_length() - 1)]
-    if lengths:
-        windows = [np.arange(points - length, -1, -(length // 4)) for length in lengths]
-        starts = np.concatenate(windows)
-        ends = starts + np.repeat(lengths, [window.size for window in windows])
-        squares = level.stretches(starts, ends)
-        p = level.p(squares.max(), looks=squares.size)
-        yield Evidence("excursion", p, int(starts[squares.argmax()]))
+    best, start, looks = 0.0, 0, 0
+    for length in (2**power for power in range(2, points.bit_length() - 1)):
+        starts = np.arange(points - length, -1, -(length // 4))
+        squares = level.stretches(starts, starts + length)
+        looks += squares.size
+        best, start = max((best, start), (float(squares.max()), int(starts[squares.argmax()])))
+    if looks:
+        yield Evidence("excursion", level.p(best, looks), start)
 
     positions, spread = _spread_series(groups, level)
     if spread.count >= 10 and spread.squares > 0:

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from procap_pipeline import InputError
+from procap_pipeline.sources.readers import delimited
 from tests.support import codes, readings_of, refusal, run_on, write
 
 
@@ -82,6 +83,7 @@ def test_the_way_a_table_is_saved_does_not_change_the_result(
         (["74,030", "74,002"], "\t", {"decimal": ","}, [74.03, 74.002]),
         (["74,030", "74,002"], "\t", {"decimal": "."}, [74030, 74002]),
         (["74.030", "74.002"], ";", {"decimal": "point"}, [74.03, 74.002]),
+        (["１２．５", "－３"], "\t", {}, [12.5, -3]),
         (["1,5E-03", "+,5", "–2"], ";", {}, [0.0015, 0.5, -2]),
     ],
 )
@@ -150,6 +152,21 @@ def test_headers_that_differ_only_in_case_are_told_apart():
     assert '"X" and "x_"' in refusal(read, "X,x_\n5,1\n6,2\n")
 
 
+def test_a_title_block_that_names_the_characteristic():
+    assert readings_of(read("Feature:,x\nNominal:,74\nUSL:,75\nno,x\n1,5\n2,6\n")) == [5, 6]
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_rows_keep_their_numbers_from_block_to_block(quote, monkeypatch):
+    monkeypatch.setattr(delimited, "_BLOCK", 120)
+    assert 'row 202, column "x"' in refusal(read, column([*range(200), f"{quote}?{quote}"]))
+    assert "row 203: A quote" in refusal(read, column([*range(201), '"1']))
+
+
+def test_a_row_of_dashes_for_units():
+    assert read("lot,x\n,-\na,1\na,2\n", by="lot").values["n_missing"] == 0
+
+
 def test_a_range_or_a_header_row_picks_the_table():
     text = "x,y\n8,9\n\n,x,x\n,1,5\n,2,6\nChecked by QA\n"
     assert readings_of(read(text, range="C4:C6")) == [5, 6]
@@ -184,6 +201,8 @@ def test_the_report_states_what_was_read():
         (column([1, *["?"] * 8]), "3 more such cells, 8 in all"),
         ('n,x\n"two\nlines",1\nb,?\n', 'row 3, column "x"'),
         ("n,x\n1,1\n2,2\nn,x\n3,3\n4,4\n5,5\n", 'row 4, column "x": The header is repeated'),
+        ("n,x,\n1,1,\n2,2,\nn,x,y\n3,3,3\n4,4,4\n", "row 4"),
+        ("s,x\nMüller,1\nMüller,2\nZoë,".encode() + b"3\xff\n", "line 4: This is not utf-8"),
         ("x\n1\n2\nAverage\n1.5\n", '"Average"'),
         ("x,y,x\n1,2,3\n", 'row 1: 2 columns are named "x"'),
         ("n,x\n1,74,03\n2,74.1\n", "row 2: This row has 3 cells and the header has 2"),

@@ -4,8 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
-from itertools import islice
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain, islice
 
 import numpy as np
 import polars as pl
@@ -28,6 +28,7 @@ from procap_pipeline.sources.summaries import is_summary_label
 from procap_pipeline.spec.data import SEPARATOR_NAMES, Reading
 from procap_pipeline.stats.base import Ints
 
+_BLOCK = 2_000_000
 _SEPARATORS = "\t;|,"
 _NO_SEPARATOR = "\x1f"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[ \t,;]*(?=\n)', re.IGNORECASE)
@@ -77,7 +78,7 @@ def read_delimited(
 
 def _detect_separator(text: str, header_row: int | None, wanted: frozenset[str]) -> str:
     """The mark that yields the wanted names, in a header as wide as the rows under it."""
-    head = "".join(islice(io.StringIO(text[:2_000_000]), HEADER_SEARCH_ROWS + (header_row or 0)))
+    head = list(islice(io.StringIO(text[:_BLOCK]), HEADER_SEARCH_ROWS + (header_row or 0)))
 
     def merit(separator: str) -> tuple[int, float]:
         try:
@@ -101,39 +102,57 @@ def _detect_separator(text: str, header_row: int | None, wanted: frozenset[str])
     return max(_NO_SEPARATOR + _SEPARATORS, key=merit)
 
 
-def _reader(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict)
+def _reader(lines: Iterable[str], separator: str, *, strict: bool) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
 def _split(text: str, separator: str, name: str) -> tuple[pl.DataFrame, Ints]:
     """A grid with a row for every record, empty ones too, and each record's number of cells."""
-    if '"' in text:
-        records = _quoted_records(text, separator, name)
-    else:
-        lines = pl.Series([text]).str.split("\n")[0]
-        records = lines.str.split(separator)
-    widths = records.list.len().to_numpy().astype(np.intp)
-    check_shape(widths.size, widths.max(), f"{name}, row {widths.argmax() + 1}")
-    fields = [str(index) for index in range(max(widths.max(), 1))]
-    grid = records.list.to_struct(fields=fields).struct.unnest()
-    return grid.select(pl.all().str.strip_chars().replace("", None)), widths
+    pieces, widths = [], np.empty(0, np.intp)
+    for records in (_quoted_records if '"' in text else _plain_records)(text, separator, name):
+        widths = np.concatenate([widths, records.list.len().to_numpy()])
+        check_shape(widths.size, widths.max(), f"{name}, row {widths.argmax() + 1}")
+        fields = [str(index) for index in range(max(widths.max(), 1))]
+        cells = records.list.to_struct(fields=fields).struct.unnest()
+        pieces.append(cells.select(pl.all().str.strip_chars().replace("", None)))
+    return pl.concat(pieces, how="diagonal"), widths
 
 
-def _quoted_records(text: str, separator: str, name: str) -> pl.Series:
+def _plain_records(text: str, separator: str, name: str) -> Iterator[pl.Series]:
+    for block in _blocks(text):
+        yield pl.Series([block.removesuffix("\n")]).str.split("\n")[0].str.split(separator)
+
+
+def _quoted_records(text: str, separator: str, name: str) -> Iterator[pl.Series]:
     """Joins each record's cells with NUL, which the text cannot hold, for polars to split."""
     # Strict reading refuses "74.0"12, and would also refuse a harmless space after a quote.
-    text = re.sub(rf'" +(?={re.escape(separator)}|$)', '"', text, flags=re.MULTILINE)
-    records: list[str] = []
-    try:
-        records.extend(map("\0".join, _reader(text, separator, strict=True)))
-    except csv.Error as error:
-        message = (
-            "Text follows the closing quote of a cell. Correct the cell, or check data.separator."
-            if "expected after" in str(error)
-            else "A quote opens here and never closes. Close it, or see if the file is cut off."
-        )
-        raise InputError(Problem(message, f"{name}, row {len(records) + 1}")) from None
-    return pl.Series(records, dtype=pl.String).str.split("\0")
+    padding = re.compile(rf'" +(?={re.escape(separator)}|$)', re.MULTILINE)
+    lines = chain.from_iterable(io.StringIO(padding.sub('"', block)) for block in _blocks(text))
+    reader, done = _reader(lines, separator, strict=True), 0
+    while True:
+        records: list[str] = []
+        try:
+            records.extend(map("\0".join, islice(reader, _BLOCK // 40)))
+        except csv.Error as error:
+            message = (
+                "Text follows the closing quote of a cell. Correct it, or check data.separator."
+                if "expected after" in str(error)
+                else "A quote opens here and never closes. Close it, or see if the file is cut off."
+            )
+            raise InputError(Problem(message, f"{name}, row {done + len(records) + 1}")) from None
+        if not records:
+            return
+        done += len(records)
+        yield pl.Series(records).str.split("\0")
+
+
+def _blocks(text: str) -> Iterator[str]:
+    """Whole lines, a few megabytes at a time, so that a large file is never copied at once."""
+    start = 0
+    while start < len(text) or not start:
+        end = text.find("\n", start + _BLOCK) + 1 or len(text) + 1
+        yield text[start:end]
+        start = end
 
 
 def _check_widths(

@@ -1,6 +1,7 @@
 """Bytes to text."""
 
 import codecs
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -41,7 +42,7 @@ def decode(raw: bytes, name: str, given: str | None, expected: Collection[str] =
     except UnicodeDecodeError as error:
         line = raw[: error.start].decode(encoding, "replace").count("\n") + 1
         cut_off = error.end >= len(raw) and encoding.startswith("utf")
-        remedy = "The file may be cut off." if cut_off else "Set data.encoding, such as cp1252."
+        remedy = "The file may be cut off." if cut_off else "Mend it, or set data.encoding."
         message = f"This is not {encoding} text. {remedy}"
         raise InputError(Problem(message, f"{name}, line {line}")) from None
     if "\0" in text:
@@ -81,6 +82,11 @@ def _code_page(raw: bytes, expected: Collection[str]) -> tuple[str, bool]:
         found = {page: sum(map(fold(readings[page]).count, telling)) for page in possible}
         if any(found.values()):
             return max(found, key=lambda page: found[page]), False
+
+    # A stray byte in UTF-8 is damage. Reading on in a code page would garble every other name.
+    as_utf8 = re.sub(r"[\x00-\x7f]", "", sample.decode("utf-8", "replace"))
+    if as_utf8.count("\ufffd") <= len(as_utf8) / 3:
+        return "utf-8", False
 
     # Western text has its accents singly among plain letters. Statistical detection is
     # unreliable on so little evidence, so it is kept for scripts that fill whole words.

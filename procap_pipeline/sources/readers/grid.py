@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from procap_pipeline.errors import InputError, Problem, quote
-from procap_pipeline.sources.names import count_named, tidy
+from procap_pipeline.sources.names import count_named, fold, tidy
 from procap_pipeline.sources.numbers import MISSING_MARKS, looks_numeric
 from procap_pipeline.spec.data import Reading, parse_range
 from procap_pipeline.stats.base import Ints
@@ -18,6 +18,7 @@ HEADER_SEARCH_ROWS = 200
 _UNITS = """mm cm m km um µm μm nm in inch inches mil thou ft " g kg mg µg lb lbs oz t n kn
     lbf pa kpa mpa gpa bar mbar psi ksi s sec ms min h hr hrs hours days cycles % ppm ° deg rad °c
     °f k v mv a ma ohm ω w kw hz khz rpm l ml db hrc hrb hv hb pcs cp cst unit units"""
+_Row = tuple[str | None, ...]
 _KNOWN_UNITS = frozenset(_UNITS.split())
 
 
@@ -81,36 +82,50 @@ def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset
         positions = np.arange(first, positions[-1] + 1)
     elif empty := positions[-1] + 1 - first - positions.size:
         read_as["empty_rows"] = str(empty)
+    # A slice shares the grid's memory, where picking rows would copy it.
+    unbroken = positions[-1] - positions[0] + 1 == positions.size
+    body = grid.slice(int(positions[0]), positions.size) if unbroken else grid[positions]
     columns = {
         header or f"(column {index + 1})": cells
-        for index, (header, cells) in enumerate(zip(headers, grid[positions], strict=True))
+        for index, (header, cells) in enumerate(zip(headers, body, strict=True))
         if header or cells.null_count() < len(cells)
     }
     return Body(header, headers, columns, positions, units, read_as)
 
 
-def find_header(rows: list[tuple[str | None, ...]], wanted: frozenset[str]) -> int:
+def find_header(rows: list[_Row], wanted: frozenset[str]) -> int:
     """The row with most of the wanted names; failing that, the first full row above numbers."""
     counts = [sum(map(bool, row)) for row in rows]
     named = [count_named(row, wanted) for row in rows]
-    numeric = [sum(looks_numeric(cell) for cell in row if cell) for row in rows]
-    if any(named):
-        # A title block may name the characteristic too, but not in a row as full as the header.
-        best = max(zip(named, counts, strict=True))
-        tied = [index for index, pair in enumerate(zip(named, counts, strict=True)) if pair == best]
-        body = next(
-            (
-                index
-                for index in range(tied[0] + 1, len(rows) - 2)
-                if all(numeric[index : index + 3])
-            ),
-            len(rows),
+    if most := max(named):
+        # A title block may name the characteristic too. But a header that is repeated, or that
+        # has readings under it, must not be passed over, or those readings would be lost.
+        candidates = [index for index, count in enumerate(named) if count == most]
+        fullest = max(reversed(candidates), key=counts.__getitem__)
+        return next(
+            index
+            for index, end in zip(candidates, [*candidates[1:], len(rows)], strict=True)
+            if set(rows[index]) == set(rows[fullest]) or _heads_readings(rows[index:end], wanted)
         )
-        return max(index for index in tied if index < body)
 
     usual = Counter(count for count in counts if count).most_common(1)[0][0]
     full = [index for index, count in enumerate(counts) if count >= usual]
-    return next((index for index in full if numeric[index] < counts[index]), full[0])
+    texts = (index for index in full if not all(map(looks_numeric, filter(None, rows[index]))))
+    return next((index for index in texts if not _is_caption(rows[index])), full[0])
+
+
+def _heads_readings(rows: list[_Row], wanted: frozenset[str]) -> bool:
+    header, *below = rows
+    columns = [index for index, cell in enumerate(header) if cell and fold(cell) in wanted]
+    return not _is_caption(header) and any(
+        looks_numeric(row[column] or "") for row in below for column in columns if column < len(row)
+    )
+
+
+def _is_caption(row: _Row) -> bool:
+    """Such as "Part:", "00123"."""
+    first, *rest = filter(None, row)
+    return first.endswith(":") and not (rest and rest[0].endswith(":"))
 
 
 def _check_headers(headers: list[str], place: str, wanted: frozenset[str]) -> None:
@@ -131,11 +146,13 @@ def refuse_repeats(headers: list[str], place: str) -> None:
         raise InputError(*repeated)
 
 
-def _is_units_row(row: tuple[str | None, ...], options: Reading) -> bool:
+def _is_units_row(row: _Row, options: Reading) -> bool:
     """Only a recognised unit makes one: a mistyped first reading must be refused, not skipped."""
     if options.units_row is not None:
         return options.units_row
     cells = [cell for cell in row if cell and _is_given(cell)]
+    if not cells and None in row and "-" in row:
+        return True  # A dash for "no unit", with nothing that identifies a reading.
     return not any(cell[0].isdigit() or looks_numeric(cell) for cell in cells) and any(
         re.fullmatch(r"[\[(]\D.*[\])]", cell)
         or all(part in _KNOWN_UNITS for part in re.split("[/·*]", cell.lower().rstrip("²³23")))
