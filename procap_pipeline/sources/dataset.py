@@ -12,7 +12,7 @@ from procap_pipeline.errors import InputError, Key, Problem, quote, some_of
 from procap_pipeline.sources.dates import Dates, parse_dates
 from procap_pipeline.sources.names import fold, tidy
 from procap_pipeline.sources.numbers import Numbers
-from procap_pipeline.sources.sheet import Sheet
+from procap_pipeline.sources.sheet import UNHEADED, Sheet
 from procap_pipeline.sources.summaries import summary_rows
 from procap_pipeline.stats.base import Ints, Mask
 
@@ -27,7 +27,7 @@ class Labels:
 
 class Dataset:
     def __init__(self, sheets: Sequence[Sheet], date_format: str | None = None) -> None:
-        self.headers = list(sheets[0].columns) if sheets else []
+        self.headers = list(dict.fromkeys(name for sheet in sheets for name in sheet.columns))
         self.sheets = list(sheets)
         self.is_qdas = bool(sheets) and all(sheet.is_qdas for sheet in sheets)
         self._date_format = date_format
@@ -64,12 +64,13 @@ class Dataset:
         """By the header of the column that labels them so, the positions of summary rows."""
         found: dict[str, list[Ints]] = {}
         for start, sheet in zip(self._starts, self.sheets, strict=False):
-            for index, (header, cells) in enumerate(() if sheet.is_qdas else sheet.columns.items()):
-                if (
-                    cells.dtype == pl.String
-                    and (rows := summary_rows(cells, leads_the_row=not index)).any()
-                ):
-                    found.setdefault(header, []).append(start + np.flatnonzero(rows))
+            columns = [] if sheet.is_qdas else list(sheet.columns.values())
+            for index, (header, cells) in enumerate(zip(sheet.columns, columns, strict=False)):
+                beside_the_table = index and header.startswith(UNHEADED)
+                if cells.dtype == pl.String and not beside_the_table:
+                    rows = np.flatnonzero(summary_rows(cells, columns[: min(index, 50)]))
+                    if rows.size:
+                        found.setdefault(header, []).append(start + rows)
         return {header: np.concatenate(parts) for header, parts in found.items()}
 
     def require(self, named: Iterable[tuple[Key, str]]) -> None:
@@ -101,7 +102,9 @@ class Dataset:
 
     def numbers(self, column: str) -> Numbers:
         if column not in self._numbers:
-            parts = [sheet.numbers(column) for sheet in self.sheets]
+            parts = [
+                sheet.numbers(column, among_others=len(self.sheets) > 1) for sheet in self.sheets
+            ]
             self._numbers[column] = Numbers(*_joined(parts))
         return self._numbers[column]
 

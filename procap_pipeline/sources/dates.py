@@ -32,7 +32,7 @@ _PART, _GAP = r"[0-9]{1,4}|\p{Latin}{3,}", r"(?:st|nd|rd|th)?(?:[-./, 年月]|de
 _WRITTEN = (
     rf"^(?:\p{{Latin}}{{2,}}\.?,? )??(?<a>{_PART}){_GAP}(?<b>{_PART}){_GAP}(?<c>[0-9]{{1,4}})[.日]?"
     r"(?:(?:[-t/, _]|at)+(?<hour>[0-9]{1,2})[:.](?<minute>[0-9]{1,2})(?:[:.](?<second>[0-9]{1,2})"
-    r"(?:[.,][0-9]+)?)? ?(?:(?<half>[ap])\.?m?\.?)? ?(?:z|utc|gmt)?(?:[-+][0-9:]{2,5})?)?$"
+    r"(?:[.,][0-9]+)?)? ?(?:(?<half>[ap])\.?m?\.?)? ?(?:z|[a-z]{2,3}[tc])?(?:[-+][0-9:]{2,5})?)?$"
 )
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30", "s")
 _SERIALS = (20_000, 80_000)  # 1954 to 2119. Other numbers are unlikely to be meant as dates.
@@ -51,6 +51,8 @@ class Dates:
 def parse_dates(cells: pl.Series, date_format: str | None, missing: tuple[str, ...] = ()) -> Dates:
     """`date_format` is dmy, mdy, ymd or a strptime pattern."""
     cells = cells.str.strip_chars()
+    if date_format in ("dmy", "mdy", "ymd"):
+        cells = cells.str.replace(r"^([0-9]{2})([0-9]{2})([0-9]{2})$", "${1}/${2}/${3}")
     values: Times = np.full(len(cells), np.datetime64("NaT", "s"))
     ambiguous = np.zeros(len(cells), dtype=bool)
     given: Mask = ~is_missing(cells, missing).to_numpy()
@@ -104,6 +106,7 @@ def _from_numbers(cells: pl.Series) -> Times:
         cells.str.extract(r"^((?:19|20)[0-9]{6})$").str.to_datetime("%Y%m%d", strict=False)
     )
     days = cells.str.replace(",", ".").cast(pl.Float64, strict=False).to_numpy()
+    days = np.where(cells.str.starts_with("0").to_numpy(), np.nan, days)
     serial = (days >= _SERIALS[0]) & (days <= _SERIALS[1])
     compact[serial] = _EXCEL_DAY_ZERO + np.rint(days[serial] * 86_400).astype("timedelta64[s]")
     return compact

@@ -1,6 +1,7 @@
 """Read a column of text as numbers, settling its decimal mark from the whole column."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,6 +65,7 @@ def parse_numbers(cells: pl.Series, style: NumberStyle, stored: Mask | None = No
         missing = ~plain if plain.all() else is_missing(cells, style.missing).to_numpy()
         settled = missing if stored is None else missing | stored
         doubtful = style.decimal == "," or style.comma_expected or style.comma_seen
+        doubtful = doubtful or _mixes_hundreds_and_units(values)
         if not (settled if doubtful else settled | plain).all():
             written = cells.set(pl.Series(settled), None)
             read, ambiguous, decimal = _parse_either_mark(written, style)
@@ -75,6 +77,25 @@ def parse_numbers(cells: pl.Series, style: NumberStyle, stored: Mask | None = No
     unreadable = ~missing & ~ambiguous & ~(np.abs(values) <= LARGEST)
     values = np.where(missing | unreadable | ambiguous, np.nan, values)
     return Numbers(values, unreadable, ambiguous & ~missing, decimal)
+
+
+def seems_cut_off(cells: Sequence[str | None]) -> bool:
+    """Whether the last number is a stump of those before, as 74.0 or 7 is of 74.012."""
+    tail = [cell for cell in cells[-30:] if cell and looks_numeric(cell)]
+    if len(tail) < 6 or tail[-1] != cells[-1]:
+        return False
+    *usual, last = (re.split("[.,]", cell.lstrip("+-−"), maxsplit=1) for cell in tail)
+    if len(last) == 1 and len(last[0]) < min(len(parts[0]) for parts in usual):
+        return True
+    decimals = {len("".join(parts[1:])) for parts in usual}
+    return len(decimals) == 1 and len("".join(last[1:])) < decimals.pop()
+
+
+def why_cut_off(cell: str) -> str:
+    return (
+        f"The file ends at {quote(cell)}, with fewer digits than the values before, and seems to "
+        "be cut off. If the value is whole, end the file with a line break."
+    )
 
 
 def why_unreadable(cell: str) -> str:
@@ -127,6 +148,7 @@ def _parse_either_mark(cells: pl.Series, style: NumberStyle) -> tuple[Floats, Ma
     as_decimal, as_thousands = either & has[mark], either & has[_OTHER_MARK[mark]]
     usual = style.comma_expected if mark == "," else not (style.comma_expected or style.comma_seen)
     ambiguous = np.zeros_like(either)
+    usual = usual and not _mixes_hundreds_and_units(read[mark])
     if not (style.decimal or usual or only[mark].any()):
         ambiguous |= as_decimal
     # One stray 74.030 among 74,028 and 74,031 must not become seventy-four thousand.
@@ -134,6 +156,14 @@ def _parse_either_mark(cells: pl.Series, style: NumberStyle) -> tuple[Floats, Ma
         ambiguous |= as_thousands & (style.decimal is None)
         read[mark] = np.where(as_thousands, np.nan, read[mark])
     return read[mark], ambiguous, mark
+
+
+def _mixes_hundreds_and_units(values: Floats) -> bool:
+    """Such as 985 and 1.020, where the second is more likely a thousand and twenty."""
+    sizes = np.abs(values[np.isfinite(values)])
+    whole = sizes == np.floor(sizes)
+    hundreds = whole & (sizes >= 100) & (sizes < 1000)
+    return bool(hundreds.any() and not whole.all() and (sizes[~hundreds] < 10).all())
 
 
 def _with_mark(cells: pl.Series, mark: str) -> Floats:

@@ -60,7 +60,8 @@ def select(
         by.append("part")
 
     findings = list(dict.fromkeys(f for sheet in dataset.sheets for f in sheet.findings))[:3]
-    findings += _near_misses(dataset, by, where)
+    findings += _near_misses(dataset, [naming, *by] if naming else by, where)
+    findings += _unmatched_blanks(dataset, [where, *(each.where for each in spec.exclude)])
     summaries = _summaries(dataset, spec)
     if spec.data.summary_rows == "skip" and summaries:
         skipped = kept & np.logical_or.reduce(list(summaries.values()))
@@ -134,10 +135,12 @@ def _split(dataset: Dataset, by: list[str], positions: Ints) -> list[Ints]:
 def _summaries(dataset: Dataset, spec: Spec) -> dict[str, Mask]:
     if spec.data.summary_rows == "keep":
         return {}
+    # A characteristic may well be called Total, and text among the readings is refused anyway.
+    roles = spec.columns.by_role()
+    exempt = set(map(fold, roles.get("characteristic", []) + roles.get(spec.columns.main_role, [])))
     found = {}
     for header, positions in dataset.summaries.items():
-        # A characteristic may well be called Total or Range.
-        if fold(header) != fold(spec.columns.characteristic or ""):
+        if fold(header) not in exempt:
             found[header] = np.zeros(len(dataset), bool)
             found[header][positions] = True
     return found
@@ -198,6 +201,21 @@ def _why_no_rows(dataset: Dataset, where: Filter) -> str:
             hint = suggest(values[0], present, "values there")
             return f"No row of {name} has {wanted} in column {quote(column)}. {hint}"
     return f"No row of {name} meets all the conditions together. Loosen one."
+
+
+def _unmatched_blanks(dataset: Dataset, filters: list[Filter]) -> list[Finding]:
+    """Under a merged cell the rows are blank, and a filter would pass them by."""
+    columns = {column: values for where in filters for column, values in where.items()}
+    return [
+        Finding(
+            "blank_labels",
+            "warning",
+            f"Column {quote(column)} has blanks, which do not match {some_of(map(quote, values))}.",
+            "If a blank means the same as above, list the column under data.fill_down.",
+        )
+        for column, values in columns.items()
+        if "" in dataset.labels(column).names and "" not in values
+    ]
 
 
 def _near_misses(dataset: Dataset, by: list[str], where: Filter) -> list[Finding]:

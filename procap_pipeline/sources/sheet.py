@@ -13,6 +13,8 @@ from procap_pipeline.sources.names import fold, tidy
 from procap_pipeline.sources.numbers import Numbers, NumberStyle, parse_numbers
 from procap_pipeline.stats.base import Ints, Mask
 
+UNHEADED = "(column "
+"""Begins the name of a column that has cells and no header."""
 FILE_COLUMN = "file"
 """Holds the file's name, in a sheet that has no column of its own called this."""
 
@@ -67,9 +69,16 @@ class Sheet:
             cells = cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
         return cells.cast(pl.String).fill_null("")
 
-    def numbers(self, column: str) -> Numbers:
+    def numbers(self, column: str, *, among_others: bool) -> Numbers:
         header = self.header_of(column)
-        parsed = parse_numbers(self._cells(header), self.style, self.stored.get(header))
+        cells, stored = self._cells(header), self.stored.get(header)
+        # A mark given for one file of a pattern must not turn another's 74.013 into thousands.
+        unaided = among_others and self.style.decimal
+        parsed = parse_numbers(
+            cells, replace(self.style, decimal=None) if unaided else self.style, stored
+        )
+        if unaided and parsed.ambiguous.any():
+            parsed = parse_numbers(cells, self.style, stored)
         if parsed.decimal == ",":
             self.read_as["decimal"] = "comma"
         return parsed

@@ -1,45 +1,67 @@
 """Recognise rows that summarise the readings, or give their limits, and are no readings."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import polars as pl
 
+from procap_pipeline.sources.numbers import is_missing
 from procap_pipeline.stats.base import Mask
 
 _CLEAR = (
-    r"averages?|avg|mean|median|x-?bar|(sub)?totals?|sum|summary|variance|"
-    r"st(an)?d(ard)?\.? ?dev(iation)?|stdev(\.[sp])?|[cp]pk|"
-    r"[ul][stc]l|(upper|lower)( spec(ification)?)?\.? (limit|tol(erance)?)|"
-    r"mittelwert|durchschnitt|summe|gesamt|standardabweichung|moyenne|[ée]cart[- ]type|"
-    r"promedio|gemiddelde|平均值?|平均値|合計|合计"
+    r"averages?|avg|ave|mean|median|x[- ]?bar|x̄|(sub)?totals?|sum|summary|variance|"
+    r"st(an)?d(ard)?\.? ?dev(iation)?|stdev(\.[sp])?|[cp]pk|[ul][stc]l|"
+    r"(upper|lower) (spec(ification)?\.?( limit)?|limit|tol(erance)?)|"
+    r"mittel(wert)?|durchschnitt|summe|(gesamt)?ergebnis|gesamt|standardabweichung|moyenne|"
+    r"[ée]cart[- ]type|promedio|gemiddelde|平均值?|平均値|合計|合计"
 )
-# These are also names, grades and settings, so they count only among identifiers or clear ones.
+# These are also names, grades and settings, so they need the company of other evidence.
 _DOUBTFUL = (
-    r"min(imum)?|max(imum)?|range|count|sigma|std|sd|[cp]p|nominal|target|[-+]? ?tol(erance)?|"
-    r"m[ée]dia"
+    r"min(imum)?|max(imum)?|range|count|sigma|std|sd|[cp]p|nom(inal)?|target|sollwert|"
+    r"[-+]? ?tol(erance)?|m[ée]dia"
 )
-_FRAME = r"(?i)^\s*((grand|overall|(lot|batch|group) \S+) )?({})( value| of .*| ?\(.*\))?[\s.:=]*$"
+_WHOLE = r"(?i)^\s*((grand|overall|sample|lot) )?({})( value| of .*| ?\(.*\))?[\s.:=]*$"
+_AS_A_WORD = r"(?i)(^|\s)({})([\s.:]|$)"
 
 
 def is_summary_label(text: str) -> bool:
-    return bool(pl.Series([text]).str.contains(_FRAME.format(f"{_CLEAR}|{_DOUBTFUL}"))[0])
+    return bool(_matches(pl.Series([text]), _WHOLE, f"{_CLEAR}|{_DOUBTFUL}")[0])
 
 
-def summary_rows(cells: pl.Series, *, leads_the_row: bool) -> Mask:
-    """The rows that this column labels as summaries."""
-    labelled = _matches(cells, f"{_CLEAR}|{_DOUBTFUL}")
-    if not labelled.any():
-        return labelled
-    others = cells.filter(~labelled).drop_nulls()
-    identifiers = others.str.contains("[0-9]").sum() >= 0.9 * len(others)
+def summary_rows(cells: pl.Series, to_the_left: Sequence[pl.Series]) -> Mask:
+    """The rows that this column labels as summaries, given the columns before it."""
+    filled = cells.is_not_null().to_numpy()
+    worded = cells.str.contains(r"\p{L}").fill_null(False).to_numpy()
+    if not worded.any():
+        return worded
+    worded = worded & ~is_missing(cells).to_numpy()
+    coded = cells.str.contains("[0-9]").fill_null(False).to_numpy()
+    clear = _matches(cells, _WHOLE, _CLEAR)
+    labelled = clear | _matches(cells, _WHOLE, _DOUBTFUL)
+    others = filled & ~labelled
+    identifiers = coded[others].sum() >= 0.7 * others.sum()
+    if identifiers:
+        # Among numbers and codes, "L1 Average" is a summary, and so is any word at either end.
+        clear |= _matches(cells, _AS_A_WORD, _CLEAR)
+        labelled |= clear | (worded & ~coded & (not to_the_left))
     # A label on most rows says what each reading is, such as the mean of three passes.
-    if identifiers and (len(others) or labelled.mean() <= 0.5):
-        return labelled
+    if not labelled.any() or labelled.mean() > 0.5 + 0.2 * (filled & ~labelled).any():
+        return np.zeros_like(labelled)
 
     runs = np.cumsum(~labelled)
-    clear: Mask = np.isin(runs, runs[_matches(cells, _CLEAR)]) & labelled
-    at_the_foot = runs[labelled][0] == runs[-1]
-    return clear & bool((leads_the_row or at_the_foot) and labelled.mean() <= 0.5)
+    at_an_end = np.isin(runs, [0, runs[-1]]) & labelled
+    with_a_clear_one = np.isin(runs, runs[clear]) & labelled
+    found: Mask = with_a_clear_one
+    if identifiers and at_an_end.sum() + (with_a_clear_one & ~at_an_end).sum() == labelled.sum():
+        found = labelled
+    elif not identifiers and to_the_left and (labelled & ~at_an_end).any():
+        return np.zeros_like(labelled)
+
+    # A label after a row's identifier and reading belongs to a box beside the table.
+    if len(to_the_left) > 1:
+        found = found & np.logical_or.reduce([left.is_null().to_numpy() for left in to_the_left])
+    return found
 
 
-def _matches(cells: pl.Series, words: str) -> Mask:
-    return cells.str.contains(_FRAME.format(words)).fill_null(False).to_numpy()
+def _matches(cells: pl.Series, frame: str, words: str) -> Mask:
+    return cells.str.contains(frame.format(words)).fill_null(False).to_numpy().copy()

@@ -44,10 +44,14 @@ class Table:
 
         def reason(cell: str) -> str:
             if fold(cell) == fold(column):
-                return "The header is repeated here. Remove the row, or set data.range."
+                return "The header is repeated here. Remove the row, or set data.header_row."
             if is_summary_label(cell):
                 return f"{quote(cell)} begins a summary, not a reading. End data.range above it."
-            return why_unreadable(cell)
+            first = self._dataset.cell(int(self._positions[0]), column)
+            hint = " If it is a unit, set data.units_row: true." * (
+                cell == first and cell.isalpha()
+            )
+            return why_unreadable(cell) + hint
 
         parsed = self._dataset.numbers(column)
         self._refuse_unparsed(parsed, column, reason, why_ambiguous)

@@ -12,18 +12,19 @@ from procap_pipeline.sources.names import fold
 _LONG_TABLE_ROLES = {
     "characteristic": r"(characteristic|feature|dimension|merkmal|parameter|element)(name)?",
     "nominal": r"nom(inal)?(value)?|target|soll(wert|mass)?|nennmass",
-    "lower_limit": r"lsl|ltl|lower(spec)?(limit)?|ugw|usg",
-    "upper_limit": r"usl|utl|upper(spec)?(limit)?|ogw|osg",
+    "lower_limit": r"lsl|ltl|lower(spec|limit|speclimit)|ugw|usg",
+    "upper_limit": r"usl|utl|upper(spec|limit|speclimit)|ogw|osg",
     "minus_tolerance": r"(-|−|minus|lower|lo|l|u)tol(erance)?|tol(erance)?(-|−|minus)",
     "plus_tolerance": r"(\+|plus|upper|up|o)tol(erance)?|tol(erance)?(\+|plus)",
     "unit": r"units?|uom|einheit",
 }
-_READING = r"(measured|actual)?(value)?|meas(urement)?|reading|result|ist(wert|mass)?|messwert"
+_READING = r"(measured|actual)(value|dim(ension)?)?|value|act|meas(urement)?|reading|result|ist(wert|mass)?|messwert"
 _SUBGROUP = r"(subgroup|sample|batch|lot|group|stichprobe|charge)(no|nr|number|id|#)?"
 _IDENTIFIER = (
     r"(part|piece|serial|row|order|line|machine|cavity|shift|operator|phase|index|obs(ervation)?|"
     r"trial|run|week|month|year)?(no|nr|number|id|#)?|\(column\d+\)"
 )
+_DERIVED = r"dev(iation)?|outtol|mean|average|avg|xbar|range|stdev|(feature|char|item)(no|nr|id|#)"
 _DATE = r".*(date|datum|timestamp).*|time|day|zeit"
 _REPLICATE = r"(x|obs|observation|sample|reading|piece|part|value|meas|measurement|n|)#?(\d+)"
 
@@ -74,11 +75,11 @@ def guess_columns(dataset: Dataset) -> Guess:
         guess.roles["subgroup"] = subgroup
 
     candidates = [name for name in numeric if name in free]
-    not_readings = "|".join([_IDENTIFIER, _SUBGROUP, *_LONG_TABLE_ROLES.values()])
+    not_readings = "|".join([_DERIVED, _IDENTIFIER, _SUBGROUP, *_LONG_TABLE_ROLES.values()])
     readings = [name for name in candidates if not _is_called(name, not_readings)] or candidates[
         -1:
     ]
-    if "characteristic" in guess.roles:
+    if "characteristic" in guess.roles and not (len(readings) > 1 and _are_replicates(readings)):
         readings = [take(_READING, readings) or name for name in readings[:1]]
     if len(readings) > 1 and not _are_replicates(readings):
         guess.characteristics = readings

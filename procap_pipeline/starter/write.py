@@ -63,13 +63,22 @@ def _data(dataset: Dataset, guess: Guess, path: str) -> Iterator[str]:
     if dataset.summaries.keys() - {guess.roles.get("characteristic", "")}:
         yield "  summary_rows: skip   # rows labelled Average, Total or the like"
     subgroup = guess.roles.get("subgroup")
-    if isinstance(subgroup, str) and "" in dataset.labels(subgroup).names and not dataset.summaries:
+    if (
+        isinstance(subgroup, str)
+        and "" in dataset.labels(subgroup).names
+        and _mostly_blank(dataset, subgroup)
+    ):
         yield f"  fill_down: [{_scalar(subgroup)}]   # a blank repeats the cell above"
     if guess.unsettled_date:
         role = f"date: {_scalar(guess.unsettled_date)}"
         yield f"  # date_format: dmy   # or mdy; then add {role} to columns"
     for column in guess.categories[:3]:
         yield f"  # by: [{_scalar(column)}]   # one result for each of its values"
+
+
+def _mostly_blank(dataset: Dataset, column: str) -> bool:
+    labels = dataset.labels(column)
+    return bool((labels.codes == labels.names.index("")).mean() > 1 / 3)
 
 
 def _columns(dataset: Dataset, guess: Guess) -> Iterator[str]:

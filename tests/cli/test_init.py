@@ -41,6 +41,8 @@ def started(path, *options):
             {'bore, "A"': 10.2, "null": 5.175},
             2,
         ),
+        (lines("Supplier,Acme\nPart,00123\n\nno,d", "{},{}"), {"d": 10.2}, None),
+        (lines("x1,x2,Mean,Range", "{1},{2},7,5"), {"x1 to x2": 7.6875}, 4),
         (lines("no,x1,x2", "{},{},{}"), {"x1 to x2": 7.6875}, 4),
         (
             lines("Feature,Nominal,+Tol,-Tol,Dev,Actual", "Bore,10,1,-6,0.1,{1}"),

@@ -63,6 +63,7 @@ def test_a_query_with_bound_parameters():
 @pytest.mark.usefixtures("database")
 def test_a_parameter_stays_a_value():
     assert "no rows" in refusal(run, f"{SELECT} WHERE lot = :lot", lot="' OR '1' = '1")
+    assert run(f"{SELECT} WHERE abs(x - 74) < :far", far=0.1).result().values["n"] == 2
 
 
 @pytest.mark.usefixtures("database")

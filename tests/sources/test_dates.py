@@ -43,6 +43,7 @@ def test_dates_that_have_one_reading(cell):
             "2026-11-25T18:00:00Z",
             "2026-11-25T18:00:00.123+01:00",
             "46351.75",
+            "2026-11-25 18:00:00 CET",
             "25 Nov 2026, 18:00:00",
             "25 Nov 2026 at 18:00:00",
             "25.11.2026  18:00:00",
@@ -97,7 +98,7 @@ def test_the_spec_settles_the_order(date_format, period):
 
 
 @pytest.mark.parametrize(
-    "cell", ["02/25/2026", "30/02/2026", "2026-13-01", "soon", "17", "25/11/2026 25:00"]
+    "cell", ["02/25/2026", "30/02/2026", "2026-13-01", "soon", "021126", "17", "25/11/2026 25:00"]
 )
 def test_a_cell_that_is_no_date_in_the_columns_order(cell):
     cells = ["25/11/2026", "26/11/2026", cell]

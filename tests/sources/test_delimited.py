@@ -197,11 +197,11 @@ def test_the_report_states_what_was_read():
         (column([1, "1_0"]), "not a number"),
         (column([1, "1 2"]), "not a number"),
         (column(["oops", 1, 2]), 'row 2, column "x": "oops"'),
-        ("x\noops\n1\n2\n", 'row 2, column "x": "oops"'),
+        ("x\noops\n1\n2\n", 'row 2, column "x": "oops" is not a number'),
         (column([1, *["?"] * 8]), "3 more such cells, 8 in all"),
         ('n,x\n"two\nlines",1\nb,?\n', 'row 3, column "x"'),
         ("n,x\n1,1\n2,2\nn,x\n3,3\n4,4\n5,5\n", 'row 4, column "x": The header is repeated'),
-        ("n,x,\n1,1,\n2,2,\nn,x,y\n3,3,3\n4,4,4\n", "row 4"),
+        ("n,x,\n1,1,\n2,2,\nn,x,y\n3,3,a\n4,4,b\n", "row 4"),
         ("s,x\nMüller,1\nMüller,2\nZoë,".encode() + b"3\xff\n", "line 4: This is not utf-8"),
         ("x\n1\n2\nAverage\n1.5\n", '"Average"'),
         ("x,y,x\n1,2,3\n", 'row 1: 2 columns are named "x"'),
@@ -272,3 +272,45 @@ def test_any_text_is_read_or_refused_and_never_crashes(pieces):
         assert read("".join(pieces)).values["n"] >= 2
     except InputError as error:
         assert "a.csv" in str(error)  # noqa: PT017
+
+
+def numbered(last_rows, first_rows=""):
+    return "no,x\n" + first_rows + "".join(f"{i},74.0{i}\n" for i in range(1, 9)) + last_rows
+
+
+@pytest.mark.parametrize(
+    "label", ["L1 Average", "Average diameter", "X bar", "N", "Gauge no.", "OGW"]
+)
+def test_any_label_at_an_end_of_a_column_of_numbers(label):
+    for text in (numbered(f"{label},75\n"), numbered("", f"{label},75\n")):
+        assert "marks a summary row" in refusal(read, text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "no,x,,,\n1,1,,Mean,2\n2,3,,Cpk,1.5\n3,2,,,\n",
+        "y,x\nNA,1\n5,3\n6,2\n",
+        "operator,x\nOP1,1\nMax,3\nOP2,2\n",
+    ],
+)
+def test_skipping_summaries_drops_no_reading(text):
+    assert readings_of(read(text, summary_rows="skip")) == [1, 3, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("f,x,unit\na,<0.001,mm\na,1,mm\na,2,mm\n", "detection limit"),
+        ("shift,x\nA,O7.01\nA,1\nB,2\n", '"O7.01" is not a number'),
+        ("x\nfathoms\n1\n2\n", "data.units_row"),
+        ('no,lot,x\n1,L1,1\n2,",9\n3,",2\n4,L2,3\n', "row 3: A lone"),
+        (column([985, "1.020", 998]), "data.decimal"),
+        (column([995, "1,002"], ";"), "data.decimal"),
+        ("no,x,,\n1,74.01,,\n2,73,989,\n", "row 3: Digits with no header"),
+        ("x, mm;no\n74,01;1\n74,02;2\n", 'no column "x"'),
+        (numbered("9,74.1\n10,7"), 'ends at "7"'),
+    ],
+)
+def test_what_would_otherwise_be_misread(text, message):
+    assert message in refusal(read, text)

@@ -198,3 +198,24 @@ def test_files_in_different_units():
 def test_patterns_and_names_that_look_like_them():
     assert "No file matches" in refusal(run_on, "*.csv")
     assert readings_of(run_on(write("lot [2].csv", "x\n1\n2\n")).result()) == [1, 2]
+
+
+def test_files_of_one_subgroup_each_with_the_same_name():
+    for name, first in (("a.csv", 1), ("b.CSV", 5)):
+        write(name, f"sample,x\n1,{first}\n1,{first + 1}\n")
+    result = run_on("*.csv", columns={"value": "x", "subgroup": "sample"}).result()
+    assert readings_of(result) == [1.5, 5.5]
+
+
+def test_a_decimal_mark_for_one_file_leaves_the_others_alone():
+    write("a.csv", "n\tx\n1\t74,013\n")
+    write("b.csv", "n,x\n1,74.015\n")
+    assert readings_of(run_on("*.csv", data={"decimal": ","}).result()) == [74.013, 74.015]
+
+
+def test_a_filter_on_merged_cells_is_pointed_out():
+    path = write("a.csv", "line,x\nA,1\n,2\nA,3\n,5\n")
+    assert (
+        "fill_down"
+        in codes(run_on(path, data={"where": {"line": "A"}}).result())["blank_labels"].action
+    )

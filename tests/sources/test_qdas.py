@@ -179,6 +179,8 @@ def test_the_short_form_and_namesakes():
         ),
         ("a.dfq", HEAD + value_lines() + "10.0", "cut off"),
         ("a.dfq", "n,x\n1,2\n", "neither a K-field nor"),
+        ("a.dfq", (HEAD + value_lines()) * 2, "line 17: A second file begins"),
+        ("a.dfq", "K2001 a\n" + "74.01\n" * 6 + "7", 'ends at "7"'),
         ("a.dfd", HEAD, "needs a.dfx beside it"),
     ],
 )

@@ -165,6 +165,7 @@ def test_a_formula_that_was_never_calculated():
         book.active.append([cell])
     book.save("a.xlsx")
     assert 'row 4, column "x": This formula has no stored result' in refusal(run_on, "a.xlsx")
+    assert "no stored result" in refusal(run_on, save_xlsx({"Data": [["x"], [1], [2], ["=A2+A3"]]}))
 
 
 def test_limits_on_size_apply_before_unpacking(monkeypatch):

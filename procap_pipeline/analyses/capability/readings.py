@@ -106,7 +106,11 @@ def _named_subgroups(
         table.refuse(unnamed, column, lambda _: _NO_SUBGROUP)
     if (files := table.files)[0] != files[-1]:
         # Numbering often restarts in each file. Only a subgroup that runs straight on is the same.
-        run_starts = np.flatnonzero(np.diff(codes, prepend=-1))
+        # A file that holds just one subgroup of several readings has not run on from another.
+        firsts = np.flatnonzero(np.diff(files, prepend=-1))
+        alone = np.minimum.reduceat(codes, firsts) == np.maximum.reduceat(codes, firsts)
+        whole = firsts[alone & (np.add.reduceat(counts, firsts) > 1)]
+        run_starts = np.union1d(np.flatnonzero(np.diff(codes, prepend=-1)), whole)
         begun_in = np.repeat(files[run_starts], np.diff(run_starts, append=codes.size))
         first, recoded = in_order_of_use(begun_in * len(names) + codes)
         codes, names = recoded, [names[code] for code in codes[first]]

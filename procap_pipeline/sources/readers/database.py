@@ -87,8 +87,13 @@ def _fetch(sql: Sql, name: str) -> tuple[list[str], list[Any]]:
         with _engine(url).connect() as connection:
             key, doing = _QUERY_KEY, "The query failed"
             _forbid_writes(connection)
+            parameters = (
+                _for_sqlite(sql.parameters)
+                if connection.dialect.name == "sqlite"
+                else sql.parameters
+            )
             with connection.execute(
-                statement, sql.parameters, execution_options={"stream_results": True}
+                statement, parameters, execution_options={"stream_results": True}
             ) as result:
                 headers = [tidy(header) for header in result.keys()]  # noqa: SIM118
                 rows: list[Any] = []
@@ -151,6 +156,19 @@ def _forbid_writes(connection: "Connection") -> None:
         )
     elif connection.dialect.name in ("postgresql", "mysql", "mariadb", "oracle"):
         connection.exec_driver_sql("SET TRANSACTION READ ONLY")
+
+
+def _for_sqlite(parameters: dict[str, Any]) -> dict[str, Any]:
+    """SQLite converts no text in an expression, and holds every number to be less than any text."""
+
+    def typed(value: Any) -> Any:
+        if isinstance(value, list):
+            return [typed(item) for item in value]
+        if re.fullmatch(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]*[1-9])?", value):
+            return float(value) if "." in value else int(value)
+        return value
+
+    return {name: typed(value) for name, value in parameters.items()}
 
 
 def _without_secrets(message: str, url: "URL") -> str:

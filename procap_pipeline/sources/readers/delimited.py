@@ -13,7 +13,7 @@ import polars as pl
 from procap_pipeline.errors import InputError, Problem, quote
 from procap_pipeline.formatting import count_of
 from procap_pipeline.sources.names import count_named, fold
-from procap_pipeline.sources.numbers import NumberStyle, looks_numeric
+from procap_pipeline.sources.numbers import NumberStyle, looks_numeric, seems_cut_off, why_cut_off
 from procap_pipeline.sources.readers.encoding import decode, guess_findings
 from procap_pipeline.sources.readers.grid import (
     HEADER_SEARCH_ROWS,
@@ -50,13 +50,15 @@ def read_delimited(
     separator = separator or _detect_separator(text, options.header_row, wanted)
 
     grid, widths = _split(text, separator, name)
-    grid = crop(grid, options)
+    last_row, grid = grid.height - 1, crop(grid, options)
     widths = widths[: grid.height]
     body = find_body(grid, name, options, wanted)
     _check_widths(grid, widths, body, name, separator, ends_whole=text.endswith("\n"))
 
-    if not text.endswith("\n") and not options.range:
-        _check_last_cell(body, name, wanted)
+    if not text.endswith("\n") and body.positions[-1] == last_row:
+        _check_last_cell(body, name)
+    if separator == ",":
+        _check_spilt_decimals(grid, body, name)
 
     spelt = {mark: word for word, mark in SEPARATOR_NAMES.items()} | {_NO_SEPARATOR: "none"}
     read_as = {"encoding": decoded.encoding, "separator": spelt.get(separator, separator)}
@@ -99,7 +101,14 @@ def _detect_separator(text: str, header_row: int | None, wanted: frozenset[str])
         agreement = below[width] / max(below.total(), 1) if width > 1 else 0
         return named, agreement
 
-    return max(_NO_SEPARATOR + _SEPARATORS, key=merit)
+    merits = {separator: merit(separator) for separator in _NO_SEPARATOR + _SEPARATORS}
+    # Commas may be decimal marks, or part of "Diameter, mm". Semicolons on every row are neither.
+    if (
+        1 in (merits[";"][1], merits["\t"][1])
+        and merits[","][0] <= max(merits[";"][0], merits["\t"][0]) + 1
+    ):
+        del merits[","]
+    return max(merits, key=merits.__getitem__)
 
 
 def _reader(lines: Iterable[str], separator: str, *, strict: bool) -> Iterator[list[str]]:
@@ -128,6 +137,8 @@ def _quoted_records(text: str, separator: str, name: str) -> Iterator[pl.Series]
     # Strict reading refuses "74.0"12, and would also refuse a harmless space after a quote.
     padding = re.compile(rf'" +(?={re.escape(separator)}|$)', re.MULTILINE)
     lines = chain.from_iterable(io.StringIO(padding.sub('"', block)) for block in _blocks(text))
+    edge = f"[{re.escape(separator)}\n]"
+    swallowed = re.compile(f"(^|\0){edge}[^\0]*{edge}(\0|$)")
     reader, done = _reader(lines, separator, strict=True), 0
     while True:
         records: list[str] = []
@@ -142,6 +153,12 @@ def _quoted_records(text: str, separator: str, name: str) -> Iterator[pl.Series]
             raise InputError(Problem(message, f"{name}, row {done + len(records) + 1}")) from None
         if not records:
             return
+        for number, record in enumerate(records, start=done + 1):
+            if "\n" in record and swallowed.search(record):
+                message = (
+                    'A lone ", perhaps a ditto mark, joins this row to the next. Write it out.'
+                )
+                raise InputError(Problem(message, f"{name}, row {number}"))
         done += len(records)
         yield pl.Series(records).str.split("\0")
 
@@ -192,17 +209,23 @@ def _check_widths(
         raise InputError(*problems)
 
 
-def _check_last_cell(body: Body, name: str, wanted: frozenset[str]) -> None:
-    """A file that stops in the middle of a number still parses, with 74.0 for 74.012."""
-    header, cells = next(reversed(body.columns.items()))
-    tail = [cell for cell in cells.tail(30) if cell and looks_numeric(cell)]
-    if fold(header) not in wanted or len(tail) < 6 or tail[-1] != cells[-1]:
-        return
-    decimals = [len(re.sub(r"^[^.,]*", "", cell)) for cell in tail]
-    *usual, last = decimals if any(decimals) else map(len, tail)
-    if len(set(usual)) == 1 and last < usual[0]:
-        message = (
-            f"The file ends at {quote(tail[-1])}, with fewer digits than the rows above, and seems "
-            "to be cut off. If the value is whole, end the file with a line break."
-        )
-        raise InputError(Problem(message, f"{name}, row {body.positions[-1] + 1}"))
+def _check_last_cell(body: Body, name: str) -> None:
+    """A file that stops in the middle of a number still parses."""
+    cells = next(reversed(body.columns.values())).tail(30).to_list()
+    if seems_cut_off(cells):
+        raise InputError(Problem(why_cut_off(cells[-1]), f"{name}, row {body.positions[-1] + 1}"))
+
+
+def _check_spilt_decimals(grid: pl.DataFrame, body: Body, name: str) -> None:
+    """A header padded with commas leaves room for 73,989 to be read as 73 and a stray 989."""
+    rows = grid[body.positions] if "" in body.headers[1:] else grid.clear()
+    for index in range(1, len(body.headers)):
+        if body.headers[index - 1] and not body.headers[index]:
+            whole, rest = (rows[:, at].str.contains("^-?[0-9]+$") for at in (index - 1, index))
+            if (spilt := whole & rest).any():
+                row = body.positions[spilt.fill_null(False).to_numpy().argmax()] + 1
+                message = (
+                    f"Digits with no header follow column {quote(body.headers[index - 1])}. If "
+                    "that is a decimal comma, it needs quotes. If not, give the column a header."
+                )
+                raise InputError(Problem(message, f"{name}, row {row}"))

@@ -100,7 +100,13 @@ def _matches(folder: Path, pattern: str) -> list[str]:
     """The files that match, with numbers in their names in order: 2 before 10."""
     if not re.search(r"[*?[]", pattern) or os.path.lexists(folder / pattern):
         return [pattern]
-    found = glob.iglob(pattern.replace("\\", "/"), root_dir=folder, recursive=True)  # noqa: PTH207
+    # Windows writes .CSV as readily as .csv.
+    any_case = re.sub(
+        r"\.[A-Za-z]+$",
+        lambda end: re.sub(r"\w", lambda c: f"[{c[0]}{c[0].swapcase()}]", end[0]),
+        pattern,
+    )
+    found = glob.iglob(any_case.replace("\\", "/"), root_dir=folder, recursive=True)  # noqa: PTH207
     # Excel keeps a lock file named ~$... beside a workbook that is open.
     names = [
         PurePath(name).as_posix()

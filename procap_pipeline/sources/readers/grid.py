@@ -10,6 +10,7 @@ import polars as pl
 from procap_pipeline.errors import InputError, Problem, quote
 from procap_pipeline.sources.names import count_named, fold, tidy
 from procap_pipeline.sources.numbers import MISSING_MARKS, looks_numeric
+from procap_pipeline.sources.sheet import UNHEADED
 from procap_pipeline.spec.data import Reading, parse_range
 from procap_pipeline.stats.base import Ints
 
@@ -17,7 +18,7 @@ HEADER_SEARCH_ROWS = 200
 
 _UNITS = """mm cm m km um µm μm nm in inch inches mil thou ft " g kg mg µg lb lbs oz t n kn
     lbf pa kpa mpa gpa bar mbar psi ksi s sec ms min h hr hrs hours days cycles % ppm ° deg rad °c
-    °f k v mv a ma ohm ω w kw hz khz rpm l ml db hrc hrb hv hb pcs cp cst unit units"""
+    °f k v mv a ma ohm ω w kw hz khz rpm l ml db hrc hrb hv hb pcs cp cst micron microns"""
 _Row = tuple[str | None, ...]
 _KNOWN_UNITS = frozenset(_UNITS.split())
 
@@ -69,7 +70,9 @@ def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset
     positions = np.flatnonzero(filled[header + 1 :]) + header + 1
     units = {}
     first = header + 1
-    if positions.size > 1 and _is_units_row(grid.row(int(positions[0])), options):
+    if positions.size > 1 and _is_units_row(
+        grid.row(int(positions[0])), grid[positions[1:9]].rows(), options
+    ):
         first = int(positions[0]) + 1
         cells = zip(headers, grid.row(first - 1), strict=True)
         units = {header: cell.strip("[]() ") for header, cell in cells if _is_given(cell)}
@@ -86,7 +89,7 @@ def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset
     unbroken = positions[-1] - positions[0] + 1 == positions.size
     body = grid.slice(int(positions[0]), positions.size) if unbroken else grid[positions]
     columns = {
-        header or f"(column {index + 1})": cells
+        header or f"{UNHEADED}{index + 1})": cells
         for index, (header, cells) in enumerate(zip(headers, body, strict=True))
         if header or cells.null_count() < len(cells)
     }
@@ -108,10 +111,18 @@ def find_header(rows: list[_Row], wanted: frozenset[str]) -> int:
             if set(rows[index]) == set(rows[fullest]) or _heads_readings(rows[index:end], wanted)
         )
 
-    usual = Counter(count for count in counts if count).most_common(1)[0][0]
-    full = [index for index, count in enumerate(counts) if count >= usual]
-    texts = (index for index in full if not all(map(looks_numeric, filter(None, rows[index]))))
-    return next((index for index in texts if not _is_caption(rows[index])), full[0])
+    # The table is the longest run of rows with numbers, and its header the words above it.
+    filled = [index for index, count in enumerate(counts) if count]
+    worded = [i for i in filled if not any(map(looks_numeric, filter(None, rows[i])))]
+    ends = [*worded[1:], len(rows)]
+    lengths = {i: sum(map(bool, counts[i:end])) for i, end in zip(worded, ends, strict=False)}
+    header = max(worded, key=lengths.__getitem__, default=filled[0])
+    above = filled[max(filled.index(header) - 1, 0)]
+    if _has_units(rows[header]) and counts[above] >= counts[header] and above in worded:
+        header = above
+    usual = Counter(counts[index] for index in filled if index >= header).most_common(1)[0][0]
+    # A header may hold numbers itself, as in "sample, 1, 2, 3", and then this found a title.
+    return next(index for index in filled if index >= header and 2 * counts[index] > usual)
 
 
 def _heads_readings(rows: list[_Row], wanted: frozenset[str]) -> bool:
@@ -130,7 +141,8 @@ def _is_caption(row: _Row) -> bool:
 
 def _check_headers(headers: list[str], place: str, wanted: frozenset[str]) -> None:
     named = [header for header in headers if header]
-    if all(map(looks_numeric, named)) and not count_named(named, wanted):
+    has_reading = any(re.fullmatch(r"-?\d+[.,]\d{2,}", header) for header in named)
+    if (has_reading or all(map(looks_numeric, named))) and not count_named(named, wanted):
         message = "This row holds numbers, not column names. Add a header, or set data.header_row."
         raise InputError(Problem(message, place))
     refuse_repeats(named, place)
@@ -146,18 +158,34 @@ def refuse_repeats(headers: list[str], place: str) -> None:
         raise InputError(*repeated)
 
 
-def _is_units_row(row: _Row, options: Reading) -> bool:
-    """Only a recognised unit makes one: a mistyped first reading must be refused, not skipped."""
+def _is_units_row(row: _Row, below: list[_Row], options: Reading) -> bool:
+    """Only a unit above numbers makes one: a mistyped first reading must be refused, not lost."""
     if options.units_row is not None:
         return options.units_row
+    if not any(map(_is_given, row)):
+        return None in row and "-" in row  # A dash for no unit, and nothing to identify a reading.
+    above_numbers = tuple(
+        cell
+        for cell, *rest in zip(row, *below, strict=True)
+        if any(map(looks_numeric, filter(None, rest)))
+    )
+    words = all(
+        cell is None or _has_units((cell,)) or not re.search(r"[\d<>#]", cell)
+        for cell in above_numbers
+    )
+    return (
+        words and _has_units(above_numbers) and not any(cell[0].isdigit() for cell in row if cell)
+    )
+
+
+def _has_units(row: _Row) -> bool:
     cells = [cell for cell in row if cell and _is_given(cell)]
-    if not cells and None in row and "-" in row:
-        return True  # A dash for "no unit", with nothing that identifies a reading.
-    return not any(cell[0].isdigit() or looks_numeric(cell) for cell in cells) and any(
-        re.fullmatch(r"[\[(]\D.*[\])]", cell)
+    units = sum(
+        bool(re.fullmatch(r"[\[(]\D.*[\])]", cell))
         or all(part in _KNOWN_UNITS for part in re.split("[/·*]", cell.lower().rstrip("²³23")))
         for cell in cells
     )
+    return 0 < 2 * units >= len(cells)
 
 
 def _is_given(cell: str | None) -> bool:

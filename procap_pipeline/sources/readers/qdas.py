@@ -68,7 +68,7 @@ def read_qdas(files: Sequence[tuple[str, bytes]], sha256: str, options: Reading)
     described = described.with_columns(characteristic=pl.Series(_names(fields))).cast(pl.String)
     columns = described[np.repeat(np.arange(len(kept)), [len(own) for own in kept])].to_dict()
     columns |= (
-        pl.DataFrame([_measured(value) for value in values], infer_schema_length=None)
+        pl.DataFrame([_measured(value, options) for value in values], infer_schema_length=None)
         .cast(pl.String)
         .to_dict()
     )
@@ -116,11 +116,11 @@ def _described(fields: Fields) -> dict[str, str | None]:
     return row
 
 
-def _measured(value: Value) -> dict[str, str | None]:
+def _measured(value: Value, options: Reading) -> dict[str, str | None]:
     row = {column: value.fields.get(key) or None for column, key in _VALUE_FIELDS.items()}
     row["value"] = None if _status(value) == _PLACEHOLDER else _number(row["value"])
     row["batch"] = (row["batch"] or "").removeprefix("#") or None
-    row["date"] = _iso_date(value.fields.get(4))
+    row["date"] = value.fields.get(4) if options.date_format else _iso_date(value.fields.get(4))
     size = value.fields.get(20, "")
     # K0020 is the sample size times 1,000.
     row["size"] = f"{int(size) / 1000:.15g}" if size.isdecimal() else size or None
@@ -161,5 +161,7 @@ def _iso_date(text: str | None) -> str | None:
         return text or None
     first, mark, second, year, time = match.groups()
     day, month = (first, second) if mark == "." else (second, first)
+    if int(month) > 12:
+        return text
     century = "" if len(year) == 4 else "20" if year < "69" else "19"
     return f"{century}{year}-{month:0>2}-{day:0>2} {time or ''}".strip()

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from procap_pipeline.errors import InputError, Problem, quote
-from procap_pipeline.sources.numbers import looks_numeric
+from procap_pipeline.sources.numbers import looks_numeric, seems_cut_off, why_cut_off
 
 _K_FIELD = re.compile(r"K(\d{4,5})(?:/(\d{1,9}))?(?:/(\d{1,9}))?(?:/\d+)*(?:[ \t](.*))?")
 _NEXT_CHARACTERISTIC, _NEXT_FIELD = "\x0f", "\x14"
@@ -13,6 +13,7 @@ _NEXT_CHARACTERISTIC, _NEXT_FIELD = "\x0f", "\x14"
 # The K-fields that a value line stands for, in order. Counts have one slot that means nothing.
 _COMMON_FIELDS = (2, 4, 5, 6, 7, 8, 10, 11, 12)
 _MEASURED_FIELDS, _COUNTED_FIELDS = (1, *_COMMON_FIELDS), (20, 21, 0, *_COMMON_FIELDS)
+_LIMIT_FIELDS = (2110, 2111, 2112, 2113)
 _COUNTED_TYPES = ("1", "5", "6")
 
 Fields = dict[int, str]
@@ -51,6 +52,15 @@ class TransferFile:
                 self._k_field(*match.groups())
             elif line.strip():
                 self._value_line(line, is_last=self._line == len(lines))
+        for each in self.characteristics.values():
+            cells = [value.fields.get(1) for value in each.values[-30:]]
+            if (
+                cells
+                and each.values[-1].line == len(lines)
+                and lines[-1].endswith(str(cells[-1]))
+                and seems_cut_off(cells)
+            ):
+                raise self._fault(why_cut_off(str(cells[-1])))
         if not self.characteristics:
             raise InputError(Problem("It describes no characteristic (K2001).", name))
         if len(self.characteristics) < self._declared:
@@ -79,6 +89,8 @@ class TransferFile:
         for which, content in contents.items():
             content = content.strip()
             if key == 100:
+                if any(each.values for each in self.characteristics.values()):
+                    raise self._fault("A second file begins here. Save the two apart.")
                 self._declared = int(content) if content.isdecimal() else 0
             elif key < 100:
                 self._value_field(key, which, int(number or 0), content)
@@ -90,6 +102,8 @@ class TransferFile:
                 fields = (
                     self.characteristics.setdefault(which, new).fields if which else self._for_all
                 )
+                if key in _LIMIT_FIELDS and content and fields.get(key, content) != content:
+                    raise self._fault(f"K{key} was given before as {fields[key]}. Keep one.")
                 if content:
                     fields[key] = content
 

@@ -32,12 +32,16 @@ def with_errors_as_text(raw: bytes, name: str) -> bytes:
         members = dict.fromkeys(archive.namelist())
         if "content.xml" not in members and not any(m.endswith("workbook.xml") for m in members):
             raise InputError(Problem("This zip archive is not an xlsx or ods workbook.", name))
+        # Libraries that cannot calculate store 0, and ask for a calculation on opening.
+        stale = any(
+            b'fullCalcOnLoad="1"' in archive.read(m) for m in members if m.endswith("workbook.xml")
+        )
         for member in members:
             content = archive.read(member)
             if member == "content.xml":
                 content = _ODS_ERROR.sub(_as_ods_text, content)
             elif "worksheets/" in member:
-                content = _prepared_worksheet(content, name)
+                content = _prepared_worksheet(content, name, stale=stale)
             copy.writestr(member, content)
     return output.getvalue()
 
@@ -48,11 +52,12 @@ def _as_ods_text(tag: re.Match[bytes]) -> bytes:
     return b'<table:table-cell office:value-type="string"' + (repeats[0] if repeats else b"") + end
 
 
-def _prepared_worksheet(xml: bytes, name: str) -> bytes:
+def _prepared_worksheet(xml: bytes, name: str, *, stale: bool) -> bytes:
     # Calamine would allocate the whole rectangle that reaches to a stray cell.
     if letters := set(_XLSX_FAR_CELL.findall(xml)):
         rows = max(map(int, _XLSX_LOW_CELL.findall(xml)), default=1)
         check_shape(rows, max(column_number(column.decode()) for column in letters), name)
     if b"<f" in xml:
+        xml = xml.replace(b"</f><v>0</v>", b"</f>") if stale else xml
         xml = _XLSX_NO_RESULT.sub(rb'<c\1 t="str"><v>%b</v></c>' % UNCALCULATED.encode(), xml)
     return _XLSX_ERROR.sub(rb'\1"str"', xml) if b'"e"' in xml or b"'e'" in xml else xml
