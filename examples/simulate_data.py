@@ -31,6 +31,21 @@ def lathe_trial(rng: np.random.Generator) -> pl.DataFrame:
     return pl.DataFrame({"part": np.arange(1, 61), "diameter": diameter})
 
 
+def pump_seals(rng: np.random.Generator) -> pl.DataFrame:
+    """Seals in the field for different times, which either wear or tear."""
+    wear, tear = 9000 * rng.weibull(3.5, 80), 30000 * rng.weibull(0.9, 80)
+    running = rng.uniform(2000, 11000, 80)
+    first = np.argmin([wear, tear, running], axis=0)
+    return pl.DataFrame(
+        {
+            "hours": np.min([wear, tear, running], axis=0).round().astype(int),
+            "status": np.where(first == 2, "S", "F"),
+            "mode": np.array(["wear", "tear", ""])[first],
+        }
+    )
+
+
 if __name__ == "__main__":
     pump_housing(np.random.default_rng(1)).write_csv(DATA / "simulated_pump_housing.csv")
     lathe_trial(np.random.default_rng(2)).write_csv(DATA / "simulated_lathe_trial.csv")
+    pump_seals(np.random.default_rng(3)).write_csv(DATA / "simulated_pump_seals.csv")

@@ -19,11 +19,23 @@ def fixed(value: float | None, decimals: int, thresholds: Sequence[float] = ()) 
     return f"{round(value, decimals):z.{max(decimals, 0)}f}"
 
 
-def significant(value: float | None, digits: int = 4) -> str:
+def significant(value: float | None, digits: int = 4, thresholds: Sequence[float] = ()) -> str:
     """`value` to `digits` significant figures, keeping all its whole digits."""
     if not value:
         return fixed(value, 0)
-    return fixed(value, max(decimals_for(value, digits), 0))
+    decimals = decimals_for(value, digits)
+    return fixed(value, decimals if abs(value) >= 1e15 else max(decimals, 0), thresholds)
+
+
+def share(value: float | None, thresholds: Sequence[float] = ()) -> str:
+    """A probability, with enough nines to show how far it is from 1."""
+    if value is None or value in (0, 1):
+        return fixed(value, 0)
+    if value < 0.0005 and all(limit >= 0.001 for limit in thresholds):
+        return "< 0.001"
+    if value > 1 - 1e-9:
+        return "> 0.999999999"
+    return fixed(value, max(decimals_for(1 - value, 2), 3), thresholds)
 
 
 def as_given(value: float | None, least_decimals: int = 0) -> str:

@@ -32,8 +32,10 @@ _SETTINGS: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "procap", "
 _TEXT_STYLE: dict[str, Any] = {"color": theme.MUTED, "size": FONT_SIZE, "family": "DejaVu Sans"}
 _SETTINGS_LOCK = threading.Lock()
 _LINE_HEIGHT = FONT_SIZE * 1.25
+_WIDEST_LABEL = 90.0
 _TITLE_HEIGHT = 17.0
 _DIAMOND = Path([(0, 1.5), (1.5, 0), (0, -1.5), (-1.5, 0), (0, 1.5)], closed=True)
+_TRIANGLE = Path([(-0.8, 1), (1.2, 0), (-0.8, -1), (-0.8, 1)], closed=True)
 _DOT = Path.unit_regular_polygon(10)
 
 
@@ -78,7 +80,9 @@ class _Drawing:
         self.figure = Figure(figsize=(self.width / 72, height / 72), dpi=72, frameon=False)
         lines = [layer for layer in chart.layers if isinstance(layer, Line)]
         marks = [layer for layer in chart.layers if isinstance(layer, Mark)]
-        labelled = [line for line in lines if line.end_label]
+        labelled = [
+            line for line in lines if line.end_label and np.isfinite(np.array(line.y, float)).any()
+        ]
 
         x_range, y_range = _ranges(chart)
         bottom = _LINE_HEIGHT * (2 if chart.x.label else 1) + 6
@@ -88,7 +92,9 @@ class _Drawing:
         least_left, least_right = (30.0, 50.0) if chart.shape == "wide" else (10.0, 7.0)
         left = max([least_left, *(text_width(text) for _, text in y_ticks)]) + 4
         left += _LINE_HEIGHT * bool(chart.y.label)
-        end_widths = [text_width(line.end_label or "") for line in labelled]
+        end_widths = [
+            text_width(fit_text(line.end_label or "", _WIDEST_LABEL)) for line in labelled
+        ]
         right = self.width - max([least_right, *end_widths]) - 4
         self.x, self.y = _Scale(*x_range, left, right), _Scale(*y_range, bottom, top)
 
@@ -147,7 +153,7 @@ class _Drawing:
         shown = centres[~np.isnan(centres).any(axis=1)]
         if not shown.size:
             return
-        shape = _DIAMOND if points.style == "signal" else _DOT
+        shape = {"signal": _DIAMOND, "suspension": _TRIANGLE}.get(points.style, _DOT)
         radius = 1.7 if len(shown) <= 60 else 1.15 if len(shown) <= 250 else 0.8
         # All the markers form one path: WeasyPrint is slow on an element for each.
         outlines = np.round(shown[:, np.newaxis] + radius * np.asarray(shape.vertices), 2).reshape(
@@ -207,7 +213,7 @@ class _Drawing:
         ends = self._labelled_levels
         centres = spread_apart(ends, [_LINE_HEIGHT] * len(ends), self.y.start - 3, self.y.end + 3)
         for line, centre in zip(lines, centres, strict=True):
-            label, colour = fit_text(line.end_label or "", self.width), PENS[line.style].colour
+            label, colour = fit_text(line.end_label or "", _WIDEST_LABEL), PENS[line.style].colour
             self._text(self.x.end + 3, centre - FONT_SIZE * 0.35, label, "left", color=colour)
 
     def _polyline(self, x: Floats, y: Floats, pen: Pen) -> None:

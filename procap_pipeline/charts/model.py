@@ -10,7 +10,16 @@ Numbers: TypeAlias = Sequence[float | None] | Floats
 """None or NaN leaves a gap."""
 
 Style: TypeAlias = Literal[
-    "data", "signal", "model", "second_model", "center", "control", "limit", "target", "guide"
+    "data",
+    "signal",
+    "suspension",
+    "model",
+    "second_model",
+    "center",
+    "control",
+    "limit",
+    "target",
+    "guide",
 ]
 
 

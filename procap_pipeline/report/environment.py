@@ -50,6 +50,7 @@ def environment(folders: tuple[Path, ...]) -> ImmutableSandboxedEnvironment:
         "ppm": formatting.ppm,
         "quote": quote,
         "reading_decimals": formatting.reading_decimals,
+        "share": formatting.share,
         "significant": formatting.significant,
         "some_of": some_of,
     }

@@ -1,6 +1,7 @@
 """The rows that one result rests on, as an analysis sees them."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NoReturn
 
 import numpy as np
@@ -14,6 +15,7 @@ from procap_pipeline.sources.summaries import is_summary_label
 from procap_pipeline.stats.base import Floats, Ints, Mask
 
 _MOST_CELLS_NAMED = 5
+_INFINITY = ("inf", "Inf", "INF", "infinity", "Infinity", "∞")
 _Reason = Callable[[str], str]
 
 
@@ -39,7 +41,9 @@ class Table:
         """Each row's file, counted from 0."""
         return self._dataset.files[self._positions]
 
-    def numbers(self, column: str, *, with_excluded: bool = False) -> Floats:
+    def numbers(
+        self, column: str, *, with_excluded: bool = False, infinity_is_blank: bool = False
+    ) -> Floats:
         """The column's numbers, NaN where missing or excluded. Any other text is refused."""
 
         def reason(cell: str) -> str:
@@ -54,6 +58,9 @@ class Table:
             return why_unreadable(cell) + hint
 
         parsed = self._dataset.numbers(column)
+        if infinity_is_blank and parsed.unreadable.any():
+            infinite = self._dataset.matching({column: _INFINITY}, np.arange(len(self._dataset)))
+            parsed = replace(parsed, unreadable=parsed.unreadable & ~infinite)
         self._refuse_unparsed(parsed, column, reason, why_ambiguous)
         values = parsed.values[self._positions]
         return values if with_excluded else np.where(self.excluded, np.nan, values)

@@ -114,7 +114,6 @@ def split_characteristics(
     """`implied` gives the settings that follow from others, such as a file format's columns."""
     study = {key: value for key, value in document.content.items() if key != "characteristics"}
     entries = document.content.get("characteristics")
-    role = _main_role(model)
 
     def settle(own: _Settings) -> _Settings:
         settings = without_nulls(model, _overlay(study, own))
@@ -128,7 +127,7 @@ def split_characteristics(
 
     if entries is None:
         settings = settle({})
-        return [Characteristic(_name_of(settings, role), settings, document)]
+        return [Characteristic(_name_of(settings, _main_role(model, settings)), settings, document)]
     if not isinstance(entries, list) or not entries:
         message = "characteristics must be a list of names, or of entries that each have a name."
         raise InputError(Problem(message, document.place(("characteristics",))))
@@ -157,6 +156,7 @@ def split_characteristics(
         }
         earlier = tuple(each.name for each in characteristics if each.taken) if pattern else ()
         settings = settle(own)
+        role = _main_role(model, settings)
         locates_itself = (
             "data" in own
             or _has(own, "columns", role)
@@ -198,11 +198,12 @@ def _overlay(study: _Settings, own: _Settings) -> _Settings:
     return merged
 
 
-def _main_role(model: type[Spec]) -> str | None:
+def _main_role(model: type[Spec], settings: _Settings) -> str | None:
     columns = model.model_fields["columns"].annotation
-    if isinstance(columns, type) and issubclass(columns, Columns):
-        return columns.main_role if columns.main_role in columns.model_fields else None
-    return None
+    if not (isinstance(columns, type) and issubclass(columns, Columns)):
+        return None
+    needless = any(_has(settings, "columns", role) for role in columns.instead_of_main_role)
+    return None if needless or columns.main_role not in columns.model_fields else columns.main_role
 
 
 def _name_of(settings: _Settings, role: str | None) -> str:

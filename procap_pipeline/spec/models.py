@@ -16,6 +16,8 @@ class Columns(SpecModel):
 
     main_role: ClassVar[str] = "value"
     """The role whose column names a result, and which a characteristic's name fills by default."""
+    instead_of_main_role: ClassVar[tuple[str, ...]] = ()
+    """Roles that make it needless."""
 
     date: Name | None = None
     """When each row was measured."""

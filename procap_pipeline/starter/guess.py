@@ -18,7 +18,10 @@ _LONG_TABLE_ROLES = {
     "plus_tolerance": r"(\+|plus|upper|up|o)tol(erance)?|tol(erance)?(\+|plus)",
     "unit": r"units?|uom|einheit",
 }
-_READING = r"(measured|actual)(value|dim(ension)?)?|value|act|meas(urement)?|reading|result|ist(wert|mass)?|messwert"
+_READING = (
+    r"(measured|actual)(value|dim(ension)?)?|value|act|meas(urement)?|reading|result|"
+    r"ist(wert|mass)?|messwert"
+)
 _SUBGROUP = r"(subgroup|sample|batch|lot|group|stichprobe|charge)(no|nr|number|id|#)?"
 _IDENTIFIER = (
     r"(part|piece|serial|row|order|line|machine|cavity|shift|operator|phase|index|obs(ervation)?|"

@@ -1,0 +1,14 @@
+"""Life data: Weibull and other models of time to failure."""
+
+from procap_pipeline.analyses.base import Analysis
+from procap_pipeline.analyses.life.outcome import run
+from procap_pipeline.analyses.life.plots import charts
+from procap_pipeline.analyses.life.spec import LifeSpec
+
+ANALYSIS = Analysis(
+    title="Reliability study",
+    description="Life data: Weibull and other fits, B-lives and reliability against a requirement",
+    spec=LifeSpec,
+    run=run,
+    charts=charts,
+)

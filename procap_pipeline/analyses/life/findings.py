@@ -1,0 +1,221 @@
+"""What limits a life study's conclusion, in plain words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from procap_pipeline.analyses.life.estimation import threshold_rule
+from procap_pipeline.analyses.life.study import Study, judge
+from procap_pipeline.errors import quote, some_of
+from procap_pipeline.formatting import as_given, count_of, fixed, p_clause, significant
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.stats.life.distributions import CATALOGUE
+from procap_pipeline.stats.life.fit_tests import MOST_UNITS
+
+TEST_NAMES = {
+    "anderson_darling": "Anderson-Darling",
+    "mann_scheuer_fertig": "Mann-Scheuer-Fertig",
+    "hollander_proschan": "Hollander-Proschan",
+}
+_SIGNIFICANCE = 0.05
+_ENOUGH_FAILURES = 20
+
+
+def study_findings(study: Study) -> list[Finding]:
+    checks = (_fit, _choice, _failures, _extrapolation, _shape, _model_range, _limits, _data)
+    return [finding for check in checks for finding in check(study)]
+
+
+def _fit(study: Study) -> Iterator[Finding]:
+    title = study.fitted.distribution.title
+    action = "Look for mixed modes or batches."
+    action += " Compare models with distribution: auto." * (study.ranking is None)
+    deciding = {mode: tests.deciding for mode, tests in study.tests.items() if tests.deciding}
+    for mode, name in deciding.items():
+        test = getattr(study.tests[mode], name)
+        if test.p <= _SIGNIFICANCE / len(deciding):
+            what = f"mode {quote(mode)}" if mode else "the data"
+            message = (
+                f"The {title} model does not fit {what} ({TEST_NAMES[name]} {p_clause(test.p)})."
+            )
+            yield Finding("poor_fit", "critical", message, action)
+    if study.units.data.failures and not deciding:
+        message = "No fit test applies: they need 4 exact failures or more, and no intervals."
+        if study.units.data.units > MOST_UNITS:
+            message = f"The fit is not tested for more than {MOST_UNITS:,} units."
+        yield Finding("fit_not_tested", "info", message, "Judge it from the probability plot.")
+
+
+def _choice(study: Study) -> Iterator[Finding]:
+    if not (ranking := study.ranking):
+        return
+    if len(tied := ranking.tied) > 1:
+        lives = [float(fitted.model.quantile(np.array([0.1]))[0]) for fitted in tied]
+        titles = some_of((fitted.distribution.title for fitted in tied), len(CATALOGUE))
+        message = (
+            f"It is a near tie between the {titles} models, whose B10 runs from "
+            f"{significant(min(lives))} to {significant(max(lives))}."
+        )
+        requirement = study.spec.requirement
+        verdicts = {judge(fitted, requirement).verdict for fitted in tied} if requirement else set()
+        split = len(verdicts) > 1
+        message += " They disagree on the requirement." * split
+        action = "Choose from what is known of the mechanism."
+        yield Finding("near_tie", "critical" if split else "warning", message, action)
+    if ranking.failed:
+        titles = some_of((CATALOGUE[name].title for name in ranking.failed), len(CATALOGUE))
+        message = f"These models could not be fitted: {titles}. The details give the causes."
+        yield Finding("models_failed", "info", message)
+
+
+def _failures(study: Study) -> Iterator[Finding]:
+    fitted = study.fitted
+    fewest = min(part.data.failures for part in [fitted, *fitted.parts.values()])
+    if not fewest:
+        message = (
+            "No unit failed, so there are only lower bounds, and they rest on the assumed shape."
+        )
+        yield Finding("no_failures", "warning", message, "Check them with other plausible shapes.")
+    elif fewest < _ENOUGH_FAILURES:
+        subject = "One mode" if fitted.parts else "The fit"
+        message = f"{subject} rests on only {count_of(fewest, 'failure')}."
+        if fitted.intervals != "chi_square":
+            message += " With so few, the limits hold less often than stated."
+        action = (
+            "Test for longer."
+            if fitted.distribution.sigma
+            else "Test for longer, or fix the shape from experience."
+        )
+        yield Finding("few_failures", "warning", message, action)
+
+
+def _extrapolation(study: Study) -> Iterator[Finding]:
+    longest = float(study.units.data.times.max())
+    scale, levels = study.units.stress_scale, study.units.stress_levels
+    if scale and levels is not None:
+        if study.spec.at_stress is None:
+            message = f"Figures are for the lowest stress tested, {as_given(scale.in_use)}."
+            yield Finding("stress_assumed", "info", message, "Set at_stress for another.")
+        elif not levels[0] <= scale.in_use <= levels[-1]:
+            tested = f"{as_given(levels[0])} to {as_given(levels[-1])}"
+            message = (
+                f"The stress in use, {as_given(scale.in_use)}, is outside those tested, {tested}."
+            )
+            yield Finding(
+                "stress_extrapolation",
+                "warning",
+                message,
+                "Confirm that the same mechanism acts there.",
+            )
+        longest = float(study.in_use.times.max()) if study.in_use else np.inf
+    beyond = [f"B{as_given(p)}" for p, life in study.percentiles.items() if life.estimate > longest]
+    beyond += [f"R({as_given(time)})" for time in study.reliabilities if time > longest]
+    if beyond:
+        verb = "lies" if len(beyond) == 1 else "lie"
+        message = (
+            f"{some_of(beyond)} {verb} beyond the longest time observed, {significant(longest)}."
+        )
+        yield Finding(
+            "extrapolation",
+            "warning",
+            f"{message} The limits do not allow for a wrong model there.",
+        )
+
+
+def _shape(study: Study) -> Iterator[Finding]:
+    fitted = study.fitted
+    if not fitted.distribution.is_weibull or fitted.distribution.sigma:
+        return
+    for mode, part in (fitted.parts or {"": fitted}).items():
+        shape = (part.parameters() if mode else study.parameters)["shape"]
+        estimate, lower, upper = (
+            shape["estimate"] or 0,
+            shape["lower"] or 0,
+            shape["upper"] or np.inf,
+        )
+        subject = f"The shape of {quote(mode)}," if mode else "The shape,"
+        subject += f" {fixed(estimate, 2, [1, 6])},"
+        if lower > 1:
+            yield Finding(
+                "wear_out",
+                "info",
+                f"{subject} is above 1: wear-out. The risk rises with age.",
+                "Planned replacement can help.",
+            )
+        elif upper < 1:
+            yield Finding(
+                "early_failures",
+                "info",
+                f"{subject} is below 1: early failures. The risk falls with age.",
+                "Look for build defects; burn-in can help.",
+            )
+        else:
+            yield Finding(
+                "random_failures",
+                "info",
+                f"{subject} cannot be told from 1: random failures, at a steady risk.",
+            )
+        if estimate > 6:
+            action = (
+                "Check the origin of the times."
+                if part.distribution.third
+                else "There may be a failure-free period: try weibull3."
+            )
+            yield Finding(
+                "high_shape",
+                "warning",
+                f"{subject} is above 6, which is unusual for a life.",
+                action,
+            )
+        if part.intervals == "wald" and estimate < 2:
+            message = f"{subject} is under 2, where Wald limits lack accuracy."
+            yield Finding(
+                "wald_caution",
+                "warning",
+                message,
+                "Compare intervals: likelihood, and the Kaplan-Meier limits.",
+            )
+
+
+def _model_range(study: Study) -> Iterator[Finding]:
+    fitted = study.fitted
+    with np.errstate(all="ignore"):
+        before_zero = float(-np.expm1(fitted.model.log_reliability(np.zeros(1)))[0])
+    if before_zero > 0.001 and study.units.data.times.min() > 0:
+        message = f"The model has {significant(100 * before_zero, 2)} % failing before time 0."
+        yield Finding("negative_life", "warning", message, "Do not rely on its early percentiles.")
+    if threshold_rule(fitted.name, study.spec) in ("best_r2", "lawless"):
+        message = "The limits are too narrow, since they take the threshold as known."
+        yield Finding("threshold_taken_as_known", "warning", message, "Compare two parameters.")
+
+
+def _limits(study: Study) -> Iterator[Finding]:
+    figures = [*study.percentiles.values(), *study.reliabilities.values()]
+    ends = [end for figure in figures for end in (figure.lower, figure.upper)]
+    ends += [
+        p[end]
+        for p in study.parameters.values()
+        for end in ("lower", "upper")
+        if p[end] is not None
+    ]
+    if study.fitted.fit and not np.isfinite(np.array(ends, float)).all():
+        yield Finding(
+            "open_limits", "warning", "A dash stands for a limit that the data is too weak to set."
+        )
+
+
+def _data(study: Study) -> Iterator[Finding]:
+    columns, units = study.spec.columns, study.units
+    if columns.time and not (columns.status or columns.mode or columns.suspended):
+        message = "No status column is named, so every unit is taken as failed."
+        yield Finding("all_failed", "info", message, "If some survived, set columns.status.")
+    if units.missing.size:
+        message = f"Left out for having no time: {study.table.name_rows(units.missing)}."
+        yield Finding(
+            "missing_times", "warning", message, "Leaving out survivors or failures biases the fit."
+        )
+    if units.withdrawn_in_intervals:
+        message = (
+            f"Units withdrawn in an interval count as leaving at its {study.spec.suspended_at}."
+        )
+        yield Finding("withdrawals", "info", message, "Set suspended_at if that is not so.")

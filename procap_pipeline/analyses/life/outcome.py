@@ -1,0 +1,137 @@
+"""A life study's verdict, and the sentences that state it."""
+
+import math
+from collections.abc import Callable
+
+from procap_pipeline.analyses.life.estimation import threshold_rule
+from procap_pipeline.analyses.life.findings import study_findings
+from procap_pipeline.analyses.life.plot_data import plot_data
+from procap_pipeline.analyses.life.spec import LifeSpec
+from procap_pipeline.analyses.life.study import Study, compute_study
+from procap_pipeline.analyses.life.values import study_values
+from procap_pipeline.formatting import as_given, count_of, percent, share, significant
+from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
+from procap_pipeline.sources.table import Table
+from procap_pipeline.stats.base import Estimate
+
+_METHODS = {
+    "ml": "maximum likelihood",
+    "rank_x": "rank regression on X",
+    "rank_y": "rank regression on Y",
+    "hazard": "hazard plotting",
+    "moments": "the method of moments",
+    "midpoints": "maximum likelihood on the intervals' midpoints",
+    "gehan_siddiqui": "weighted least squares on the life table (Gehan-Siddiqui)",
+}
+_INTERVALS = {
+    "likelihood": "likelihood ratio",
+    "wald": "Wald, on the log scale",
+    "chi_square": "chi-square",
+}
+_POSITIONS = {
+    "benard": "Benard's median ranks",
+    "exact": "exact median ranks",
+    "mean": "mean ranks",
+    "white": "White's positions",
+}
+_THRESHOLDS = {
+    "ml": "the interior maximum of its profile",
+    "best_r2": "that of best R²",
+    "lawless": "just below the first failure",
+}
+_OBJECTIONS = {"poor_fit": "the model does not fit", "near_tie": "models that fit as well disagree"}
+
+
+def run(spec: LifeSpec, table: Table) -> Outcome:
+    study = compute_study(spec, table)
+    findings = study_findings(study)
+    verdict, summary, headline = _conclusion(study, findings)
+    return Outcome(
+        values=study_values(study),
+        verdict=verdict,
+        summary=summary,
+        headline=headline,
+        findings=findings,
+        methods=_methods(study),
+        plot_data=plot_data(study),
+    )
+
+
+def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, Headline]:
+    data, requirement, judgement = study.units.data, study.spec.requirement, study.judgement
+    title, failures = study.fitted.distribution.title, count_of(data.failures, "failure")
+    basis = f"{title[0].upper()}{title[1:]} model, {failures} among {count_of(data.units, 'unit')}."
+    level = percent(study.spec.confidence)
+    if not (requirement and judgement):
+        figure = study.percentiles.get(10) or study.fitted.percentiles([10])[0]
+        text = _in_words(figure, level, significant)
+        return "none", f"B10 is {text}. {basis}", Headline("B10", text)
+
+    if requirement.percent:
+        label = f"B{as_given(requirement.percent)}"
+        text = _in_words(judgement.figure, level, lambda x: significant(x, 4, [judgement.least]))
+    else:
+        label = f"R({as_given(requirement.time)})"
+        text = _in_words(judgement.figure, level, lambda x: share(x, [judgement.least]))
+    verdict, least = judgement.verdict, as_given(judgement.least)
+    outcome = {
+        "pass": f"The bound meets {least}",
+        "review": f"The bound falls short of {least}",
+        "fail": f"Both are below {least}",
+    }[verdict]
+    objections = [
+        _OBJECTIONS[finding.code] for finding in findings if finding.severity == "critical"
+    ]
+    if objections:
+        outcome += f", {'and' if verdict == 'review' else 'but'} {objections[0]}"
+        # A model that does not fit cannot pass a product, and one of several cannot fail it.
+        if verdict == "pass" or _OBJECTIONS["near_tie"] in objections:
+            verdict = "review"
+    margin = (judgement.figure.bound or 0) / judgement.least - 1 if judgement.least else 0.0
+    headline = Headline(label, text, margin if math.isfinite(margin) else -1.0)
+    return verdict, f"{label} is {text}. {outcome}. {basis}", headline
+
+
+def _in_words(figure: Estimate, level: str, show: Callable[[float], str]) -> str:
+    bounded = figure.bound is not None and math.isfinite(figure.bound)
+    bound = (
+        f"at least {show(figure.bound or 0)} with {level} confidence"
+        if bounded
+        else "with no lower bound"
+    )
+    return (
+        bound
+        if math.isnan(figure.estimate)
+        else f"{show(figure.estimate)}, {'and ' * bounded}{bound}"
+    )
+
+
+def _methods(study: Study) -> str:
+    spec, fitted = study.spec, study.fitted
+    sentences = [
+        f"Estimates by {_METHODS[spec.method]}{', the model by AICc' * bool(study.ranking)}."
+    ]
+    if rule := threshold_rule(fitted.name, spec):
+        sentences.append(f"The threshold is {_THRESHOLDS[rule]}.")
+    if fitted.parts:
+        sentences.append(
+            "Each mode is fitted with the others as suspensions, and taken as independent."
+        )
+    if scale := study.units.stress_scale:
+        unit = f" in {scale.temperature.capitalize()}" * (scale.model == "arrhenius")
+        sentences.append(
+            f"Stress model: {scale.model.replace('_', ' ')}{unit}, with one spread. "
+            "Plotted data is moved to the stress in use."
+        )
+    about = " about the maximum-likelihood fit" * (spec.method not in ("ml", "midpoints"))
+    sentences.append(
+        f"Intervals are two-sided and bounds one-sided, at {percent(spec.confidence)} "
+        f"({_INTERVALS[fitted.intervals]}{about})."
+    )
+    if fitted.data.has_intervals:
+        sentences.append("Plotted points are Turnbull's estimate.")
+    elif fitted.data.failures and spec.method != "hazard":
+        sentences.append(f"Plotted at {_POSITIONS[spec.positions]}, adjusted for suspensions.")
+    if any(tests.deciding for tests in study.tests.values()):
+        sentences.append(f"Fit tested at 5 % by parametric bootstrap (seed {spec.seed}).")
+    return " ".join(sentences)

@@ -1,0 +1,81 @@
+"""Read a status column as people write it."""
+
+import re
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from procap_pipeline.analyses.life.spec import StatusCodes
+from procap_pipeline.errors import InputError, quote
+from procap_pipeline.sources.table import Table
+from procap_pipeline.stats.base import Mask
+
+Status: TypeAlias = Literal["failed", "suspended", "left"]
+
+_WORDS: dict[Status, str] = {
+    "failed": (
+        r"f|fail(ed|ure|s)?|event|dead|died|broken?|complete|exact|uncensored|interval(censored)?"
+    ),
+    "suspended": (
+        r"s|c|r|susp(ended|ension)?|(right)?censored|right|running|runout|surviv(ed|or|ing)|alive|"
+        r"ok|pass(ed)?|working|unfailed|notfailed|nofailure|withdrawn|removed"
+    ),
+    "left": r"l|left(censored)?",
+}
+_YES, _NO = {"1", "1.0", "true", "yes", "y"}, {"0", "0.0", "false", "no", "n"}
+# "Status", "censor" and "cens" are missing on purpose: programs use them both ways round.
+_YES_MEANS: dict[Status, str] = {
+    "failed": r"(is|has)?(fail(ed|ure)?|event|dead|died|death|broken)(observed|flag)?",
+    "suspended": r"(is)?((right)?censored|suspended|suspension|survived|running|runout)(flag)?",
+}
+_OPPOSITE: dict[Status, Status] = {"failed": "suspended", "suspended": "failed"}
+
+
+def read_status(table: Table, column: str, codes: StatusCodes, needed: Mask) -> tuple[Mask, Mask]:
+    """Which rows are suspended, and which are left-censored. Only `needed` rows are checked."""
+    labels = table.labels(column)
+    listed: dict[str, Status] = {code.casefold(): "failed" for code in codes.failed}
+    listed |= {code.casefold(): "suspended" for code in codes.suspended}
+    yes = _meaning_of_yes(column, listed)
+
+    def meaning(name: str) -> Status | None:
+        text = name.casefold()
+        if text in listed:
+            return listed[text]
+        if text in _YES | _NO:
+            return yes and (yes if text in _YES else _OPPOSITE[yes])
+        return _first_match(_WORDS, text)
+
+    meanings = np.array([meaning(name) or "" for name in labels.names])[labels.codes]
+    if (unknown := needed & (meanings == "")).any():
+        if {
+            labels.names[code].casefold() for code in np.unique(labels.codes[unknown])
+        } <= _YES | _NO:
+            raise InputError(
+                f"Column {quote(column)} has codes such as 0 and 1, which programs use in opposite "
+                "ways. Say which is a failure, as in status_codes: {failed: 1}.",
+                key=("columns", "status"),
+            )
+        table.refuse(unknown, column, _why_unknown)
+    return meanings == "suspended", meanings == "left"
+
+
+def _meaning_of_yes(header: str, listed: dict[str, Status]) -> Status | None:
+    for code, status in listed.items():
+        if code in _YES | _NO:
+            return status if code in _YES else _OPPOSITE[status]
+    # A header may spell it out, as in "Status (1 = failed)".
+    if legend := re.search(r"\b([01])\s*[=:]\s*([a-z]+)", header.casefold()):
+        named = _first_match(_WORDS, legend[2])
+        return None if named not in _OPPOSITE else named if legend[1] == "1" else _OPPOSITE[named]
+    return _first_match(_YES_MEANS, header.casefold())
+
+
+def _first_match(patterns: dict[Status, str], text: str) -> Status | None:
+    plain = re.sub(r"[\s_.?-]", "", text)
+    return next((status for status, words in patterns.items() if re.fullmatch(words, plain)), None)
+
+
+def _why_unknown(cell: str) -> str:
+    subject = f"{quote(cell)} is not a status that procap knows" if cell else "The status is blank"
+    return f"{subject}. Write F or S, or list it under status_codes."

@@ -1,0 +1,67 @@
+"""The scale on which life is linear in a stress."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from procap_pipeline.analyses.life.spec import LifeSpec
+from procap_pipeline.errors import InputError
+from procap_pipeline.formatting import as_given
+from procap_pipeline.sources.table import Table
+from procap_pipeline.stats.base import Floats, Mask
+
+_KELVIN_PER_EV = 11604.51812
+"""1 / Boltzmann's constant, which makes the Arrhenius slope an activation energy in eV."""
+_COULD_BE_KELVIN = 270
+
+
+@dataclass(frozen=True)
+class StressScale:
+    model: str
+    temperature: str
+    in_use: float
+
+    def linearised(self, stress: Floats) -> Floats:
+        """NaN or infinite where the model is not defined."""
+        with np.errstate(all="ignore"):
+            if self.model != "arrhenius":
+                return stress if self.model == "linear" else np.log(stress)
+            kelvin = {
+                "kelvin": stress,
+                "celsius": stress + 273.15,
+                "fahrenheit": (stress + 459.67) / 1.8,
+            }
+            return np.asarray(_KELVIN_PER_EV / np.maximum(kelvin[self.temperature], 0))
+
+    def from_use(self, stress: Floats) -> Floats:
+        return self.linearised(stress) - self.linearised(np.array(self.in_use))
+
+
+def read_stress(
+    spec: LifeSpec, table: Table, column: str, used: Mask
+) -> tuple[Floats, StressScale]:
+    stress = table.numbers(column)
+    if (blank := used & np.isnan(stress)).any():
+        table.refuse(
+            blank, column, lambda _: "The stress is missing. Fill it in, or exclude the row."
+        )
+    lowest = float(stress[used].min())
+    if lowest == stress[used].max():
+        message = f"Every unit ran at {as_given(lowest)}. A slope needs two stresses or more."
+        raise InputError(message, key=("columns", "stress"))
+    if spec.stress_model == "arrhenius" and spec.temperature is None and lowest >= _COULD_BE_KELVIN:
+        message = f"{as_given(lowest)} may be in kelvin. Set temperature to kelvin or celsius."
+        raise InputError(message, key=("stress_model",))
+
+    in_use = lowest if spec.at_stress is None else spec.at_stress
+    scale = StressScale(spec.stress_model, spec.temperature or "celsius", in_use)
+    needs = "above absolute zero" if spec.stress_model == "arrhenius" else "above 0"
+    if (undefined := used & ~np.isfinite(scale.linearised(stress))).any():
+        table.refuse(
+            undefined,
+            column,
+            lambda cell: f"The {scale.model} model needs a stress {needs}, not {cell}.",
+        )
+    if not np.isfinite(scale.linearised(np.array(in_use))):
+        raise InputError(f"The {scale.model} model needs at_stress {needs}.", key=("at_stress",))
+    return stress, scale

@@ -1,0 +1,118 @@
+"""Compute everything that a life study rests on."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from procap_pipeline.analyses.life.choice import Ranking, rank_models
+from procap_pipeline.analyses.life.estimation import Fitted, fit_life
+from procap_pipeline.analyses.life.spec import LifeSpec, Requirement
+from procap_pipeline.analyses.life.units import Units, take_units
+from procap_pipeline.results.outcome import Verdict
+from procap_pipeline.sources.table import Table
+from procap_pipeline.stats.base import Estimate, EstimationError
+from procap_pipeline.stats.life.data import Lifetimes
+from procap_pipeline.stats.life.distributions import Model
+from procap_pipeline.stats.life.fit_tests import LifeFitTests, assess_life_fit
+from procap_pipeline.stats.life.fitting import Fit
+from procap_pipeline.stats.life.nonparametric import Steps, kaplan_meier, turnbull
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """A requirement's figure, a B-life or a reliability, beside the least that it may be."""
+
+    figure: Estimate
+    least: float
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.figure.bound is not None and self.figure.bound >= self.least:
+            return "pass"
+        # With no failures there is no estimate, and so nothing shows that it falls short.
+        return "fail" if self.figure.estimate < self.least else "review"
+
+
+@dataclass(frozen=True)
+class Study:
+    spec: LifeSpec
+    table: Table
+    units: Units
+    fitted: Fitted
+    ranking: Ranking | None
+    percentiles: dict[float, Estimate]
+    reliabilities: dict[float, Estimate]
+    parameters: dict[str, dict[str, float | None]]
+    judgement: Judgement | None
+    tests: dict[str, LifeFitTests]
+    """By mode, or under "" if there is only one."""
+    in_use: Lifetimes | None
+    """The data as it would have been at the stress in use. None where modes differ on that."""
+    steps: Steps | None
+
+
+def compute_study(spec: LifeSpec, table: Table) -> Study:
+    units = take_units(spec, table)
+    ranking = rank_models(spec, units) if spec.distribution == "auto" else None
+    fitted = (
+        ranking.ranked[0][1]
+        if ranking
+        else fit_life(spec.distribution, spec, units.data, units.modes)
+    )
+
+    percents, times, requirement = list(spec.percentiles), list(spec.times), spec.requirement
+    if requirement:
+        percents += [requirement.percent] if requirement.percent else []
+        times.append(requirement.time)
+    percents, times = list(dict.fromkeys(map(float, percents))), list(dict.fromkeys(times))
+    rng = np.random.default_rng(spec.seed)
+    in_use = _in_use(fitted)
+    return Study(
+        spec=spec,
+        table=table,
+        units=units,
+        fitted=fitted,
+        ranking=ranking,
+        percentiles=dict(zip(percents, fitted.percentiles(percents), strict=True)),
+        reliabilities=dict(zip(times, fitted.reliabilities(times), strict=True)),
+        parameters=fitted.parameters(),
+        judgement=judge(fitted, requirement) if requirement else None,
+        tests={
+            mode: assess_life_fit(part.fit.model(), part.data, rng)
+            if isinstance(part.fit, Fit) and spec.method != "midpoints"
+            else LifeFitTests()
+            for mode, part in (fitted.parts or {"": fitted}).items()
+        },
+        in_use=in_use,
+        steps=_steps(in_use),
+    )
+
+
+def judge(fitted: Fitted, requirement: Requirement) -> Judgement:
+    if requirement.reliability is not None:
+        return Judgement(fitted.reliabilities([requirement.time])[0], requirement.reliability)
+    assert requirement.percent
+    return Judgement(fitted.percentiles([requirement.percent])[0], requirement.time)
+
+
+def _in_use(fitted: Fitted) -> Lifetimes | None:
+    data, model = fitted.data, fitted.model
+    if data.stress is None:
+        return data
+    if not isinstance(model, Model):
+        return None
+    distribution, shift = model.distribution, model.slope * data.stress
+    lower, upper = (
+        np.where(np.isfinite(end), distribution.to_time(distribution.to_scale(end) - shift), end)
+        for end in (data.lower, data.upper)
+    )
+    return replace(data, lower=lower, upper=upper, stress=None).collapsed()
+
+
+def _steps(data: Lifetimes | None) -> Steps | None:
+    if data is None:
+        return None
+    try:
+        return turnbull(data) if data.has_intervals else kaplan_meier(data)
+    except EstimationError:
+        return None

@@ -1,0 +1,175 @@
+"""From a table to lifetimes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from procap_pipeline.analyses.life.spec import LifeSpec
+from procap_pipeline.analyses.life.status import read_status
+from procap_pipeline.analyses.life.stress import StressScale, read_stress
+from procap_pipeline.errors import InputError
+from procap_pipeline.sources.table import Table
+from procap_pipeline.stats.base import Floats, Ints, Mask
+from procap_pipeline.stats.life.data import Lifetimes
+from procap_pipeline.stats.life.distributions import CATALOGUE
+
+_MOST_IN_A_ROW = 1e12
+_MOST_MODES = 20
+_SHARE_OF_INTERVAL = {"start": 0.0, "middle": 0.5, "end": 1.0}
+
+
+@dataclass(frozen=True)
+class Units:
+    data: Lifetimes
+    """Collapsed, like each of `modes`."""
+    modes: dict[str, Lifetimes]
+    """The data as each mode sees it, with the other modes' failures as suspensions."""
+    missing: Ints
+    """The rows of the table that have no time."""
+    withdrawn_in_intervals: bool
+    stress_scale: StressScale | None = None
+    stress_levels: Floats | None = None
+
+
+def take_units(spec: LifeSpec, table: Table) -> Units:
+    columns = spec.columns
+    lower, upper = _ends(spec, table)
+    used = ~np.isnan(lower)
+    if not used.any():
+        raise InputError("There are no times. Check the data and any filters.", key=("columns",))
+    counts = _counts(table, columns.count, used, blank_is_zero=bool(columns.suspended))
+    modes = table.labels(columns.mode) if columns.mode else None
+    unnamed = (
+        np.array([name in ("", "-") for name in modes.names])[modes.codes]
+        if modes
+        else np.zeros_like(used)
+    )
+
+    suspended = unnamed & (lower == upper)
+    if columns.status:
+        suspended, left = read_status(table, columns.status, spec.status_codes, used & (counts > 0))
+        lower = np.where(left & (lower == upper), -np.inf, lower)
+        if (open_ended := used & (counts > 0) & ~suspended & (upper == np.inf)).any():
+            table.refuse(
+                open_ended, columns.status, lambda _: "This unit failed, but has no upper time."
+            )
+    _check_positive(spec, table, lower, upper)
+
+    stress = scale = None
+    if columns.stress:
+        stress, scale = read_stress(spec, table, columns.stress, used)
+    withdrawn = np.where(suspended, counts, 0) + (
+        _counts(table, columns.suspended, used, blank_is_zero=True) if columns.suspended else 0
+    )
+    left_at = _time_of_withdrawal(spec, lower, upper)
+    covariate = None if scale is None or stress is None else np.tile(scale.from_use(stress), 2)
+    # Each row gives its failures, and then its withdrawals.
+    both = Lifetimes(
+        np.concatenate([lower, left_at]),
+        np.concatenate([upper, np.full_like(upper, np.inf)]),
+        np.concatenate([np.where(suspended, 0, counts), withdrawn]) * np.tile(used, 2),
+        covariate,
+    )
+    if not both.units:
+        raise InputError("Every count is 0.", key=("columns", "count"))
+
+    by_mode = {}
+    if modes and columns.mode:
+        failing = used & ~suspended & (counts > 0) & (upper < np.inf)
+        if (unusable := failing & (unnamed | (lower != upper))).any():
+            table.refuse(
+                unusable, columns.mode, lambda _: "A failure needs a mode and an exact time here."
+            )
+        present = np.unique(modes.codes[failing])
+        if present.size > _MOST_MODES:
+            raise InputError(
+                f"There are {present.size:,} failure modes, and the limit is {_MOST_MODES}.",
+                key=("columns", "mode"),
+            )
+        by_mode = {
+            modes.names[code]: both.suspending(np.tile(modes.codes != code, 2)).collapsed()
+            for code in present
+        }
+    return Units(
+        data=both.collapsed(),
+        modes=dict(sorted(by_mode.items())),
+        missing=np.flatnonzero(~used & ~table.excluded),
+        withdrawn_in_intervals=bool(
+            (used & (withdrawn > 0) & (lower < upper) & (upper < np.inf)).any()
+        ),
+        stress_scale=scale,
+        stress_levels=None if stress is None else np.unique(stress[used]),
+    )
+
+
+def _ends(spec: LifeSpec, table: Table) -> tuple[Floats, Floats]:
+    """Both are NaN for a row with no time."""
+    columns = spec.columns
+    if columns.time:
+        return (times := table.numbers(columns.time)), times
+    assert columns.lower
+    assert columns.upper
+    lower, upper = (
+        table.numbers(columns.lower),
+        table.numbers(columns.upper, infinity_is_blank=True),
+    )
+    if (reversed_ := lower > upper).any():
+        table.refuse(
+            reversed_,
+            columns.lower,
+            lambda cell: f"The interval starts at {cell}, after it ends. Are the two swapped?",
+        )
+    neither = np.isnan(lower) & np.isnan(upper)
+    from_the_start = np.isnan(lower) | ((lower == 0) & (upper > 0) & (not (lower < 0).any()))
+    lower, upper = (
+        np.where(from_the_start, -np.inf, lower),
+        np.where(np.isnan(upper), np.inf, upper),
+    )
+    return np.where(neither, np.nan, lower), np.where(neither, np.nan, upper)
+
+
+def _counts(table: Table, column: str | None, used: Mask, *, blank_is_zero: bool) -> Floats:
+    if column is None:
+        return np.ones(len(table))
+    counts = table.numbers(column)
+    counts = np.where(np.isnan(counts) & (blank_is_zero | ~used), 0, counts)
+    if (
+        wrong := ~((counts >= 0) & (counts <= _MOST_IN_A_ROW) & (counts == np.floor(counts)))
+    ).any():
+        table.refuse(
+            wrong,
+            column,
+            lambda cell: f"A count must be a whole number from 0 up, not {cell or 'blank'}.",
+        )
+    return counts
+
+
+def _time_of_withdrawal(spec: LifeSpec, lower: Floats, upper: Floats) -> Floats:
+    start = np.where(np.isneginf(lower), 0, lower)
+    end = np.where(np.isposinf(upper), start, upper)
+    time = start + _SHARE_OF_INTERVAL[spec.suspended_at] * (end - start)
+    # Leaving at the very start of the first interval says nothing of the life.
+    return np.where(np.isneginf(lower) & (time == 0), np.finfo(float).tiny, time)
+
+
+def _check_positive(spec: LifeSpec, table: Table, lower: Floats, upper: Floats) -> None:
+    model = CATALOGUE.get(spec.distribution)
+    if (
+        not model
+        or not model.logarithmic
+        or model.third == "threshold"
+        or spec.fixed.threshold is not None
+    ):
+        return
+    remedy = "Correct or exclude the row, or use a model such as normal or sev."
+    columns = spec.columns
+    for column, wrong in (
+        (columns.time or columns.upper, upper <= 0),
+        (columns.lower, np.isfinite(lower) & (lower <= 0)),
+    ):
+        if column and wrong.any():
+            table.refuse(
+                wrong,
+                column,
+                lambda cell: f"The {model.title} model needs times above 0, not {cell}. {remedy}",
+            )

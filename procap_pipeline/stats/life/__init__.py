@@ -1,0 +1,1 @@
+"""Censored location-scale models: one fitter, one catalogue, and inference on them."""

@@ -1,0 +1,68 @@
+"""The one type for censored data."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from procap_pipeline.stats.base import Floats, Ints, Mask
+
+
+@dataclass(frozen=True)
+class Lifetimes:
+    """Each row's `counts` units failed after `lower` and by `upper`.
+
+    Equal ends are an exact failure, an infinite upper end is a suspension, and a lower end of
+    minus infinity is left-censored. The fitter also takes a leading axis of samples.
+    """
+
+    lower: Floats
+    upper: Floats
+    counts: Floats
+    stress: Floats | None = None
+    """The covariate, measured from its value in use, so that a fit's location is that in use."""
+
+    @property
+    def exact(self) -> Mask:
+        return np.equal(self.lower, self.upper)
+
+    @property
+    def suspended(self) -> Mask:
+        return np.isposinf(self.upper)
+
+    @property
+    def has_intervals(self) -> bool:
+        return not (self.exact | self.suspended).all()
+
+    @property
+    def units(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def failures(self) -> int:
+        return int(self.counts[~self.suspended].sum())
+
+    @property
+    def times(self) -> Floats:
+        """The last time at which each row was seen."""
+        return np.where(self.suspended, self.lower, self.upper)
+
+    def take(self, rows: Mask | Ints) -> "Lifetimes":
+        stress = None if self.stress is None else self.stress[rows]
+        return Lifetimes(self.lower[rows], self.upper[rows], self.counts[rows], stress)
+
+    def collapsed(self) -> "Lifetimes":
+        """Equal rows merged and empty ones dropped, in time order with failures first in a tie."""
+        rows = self.take(self.counts > 0)
+        keys = [rows.lower, rows.suspended, rows.times]
+        keys = keys if rows.stress is None else [rows.stress, *keys]
+        order = np.lexsort(keys)
+        fresh = np.zeros(order.size, bool)
+        fresh[:1] = True
+        for key in keys:
+            fresh[1:] |= key[order[1:]] != key[order[:-1]]
+        counts = np.bincount(np.cumsum(fresh) - 1, rows.counts[order]).astype(float)
+        return replace(rows.take(order[fresh]), counts=counts)
+
+    def suspending(self, rows: Mask) -> "Lifetimes":
+        """With these exact failures taken as suspensions, as those of another mode are."""
+        return replace(self, upper=np.where(rows, np.inf, self.upper))

@@ -1,0 +1,142 @@
+"""The one catalogue of distributions, and the fitted models that come from it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from procap_pipeline.stats.base import Floats
+from procap_pipeline.stats.life.data import Lifetimes
+from procap_pipeline.stats.life.families import LEV, LOGISTIC, NORMAL, SEV, Family
+
+
+@dataclass(frozen=True)
+class Distribution:
+    title: str
+    family: Family
+    logarithmic: bool = True
+    """Whether the family is that of log(time − threshold), and not of time."""
+    sigma: float | None = None
+    """Set if it is not estimated."""
+    threshold: float = 0.0
+    third: Literal["threshold", "shape"] | None = None
+    """A further parameter that is estimated. The shape is that of the log-gamma family."""
+
+    @property
+    def is_weibull(self) -> bool:
+        return self.family is SEV and self.logarithmic
+
+    @property
+    def parameter_count(self) -> int:
+        return 1 + (self.sigma is None) + (self.third is not None)
+
+    def to_scale(self, times: Floats) -> Floats:
+        if not self.logarithmic:
+            return times
+        with np.errstate(divide="ignore"):
+            return np.log(np.maximum(times - self.threshold, 0))
+
+    def to_time(self, y: Floats) -> Floats:
+        return self.threshold + np.exp(y) if self.logarithmic else y
+
+    def scaled(self, data: Lifetimes) -> Lifetimes:
+        return replace(data, lower=self.to_scale(data.lower), upper=self.to_scale(data.upper))
+
+
+CATALOGUE = {
+    "weibull": Distribution("Weibull", SEV),
+    "lognormal": Distribution("lognormal", NORMAL),
+    "exponential": Distribution("exponential", SEV, sigma=1.0),
+    "loglogistic": Distribution("loglogistic", LOGISTIC),
+    "normal": Distribution("normal", NORMAL, logarithmic=False),
+    "logistic": Distribution("logistic", LOGISTIC, logarithmic=False),
+    "sev": Distribution("smallest extreme value", SEV, logarithmic=False),
+    "lev": Distribution("largest extreme value", LEV, logarithmic=False),
+    "weibull3": Distribution("three-parameter Weibull", SEV, third="threshold"),
+    "lognormal3": Distribution("three-parameter lognormal", NORMAL, third="threshold"),
+    "generalized_gamma": Distribution("generalised gamma", NORMAL, third="shape"),
+}
+
+
+@dataclass(frozen=True)
+class Model:
+    """A distribution with values for its parameters, which may be arrays that broadcast."""
+
+    distribution: Distribution
+    mu: Floats
+    sigma: Floats
+    slope: Floats
+
+    def z(self, times: Floats) -> Floats:
+        return (self.distribution.to_scale(times) - self.mu) / self.sigma
+
+    def log_reliability(self, times: Floats) -> Floats:
+        return self.distribution.family.log_sf(self.z(times))
+
+    def scaled_quantile(self, shares: Floats) -> Floats:
+        return self.mu + self.sigma * self.distribution.family.quantile(shares)
+
+    def quantile(self, shares: Floats) -> Floats:
+        return self.distribution.to_time(self.scaled_quantile(shares))
+
+    def hazard(self, times: Floats) -> Floats:
+        z, family = self.z(times), self.distribution.family
+        rate = np.exp(family.density_terms(z)[0] - family.log_sf(z)) / self.sigma
+        if not self.distribution.logarithmic:
+            return rate
+        return np.where(np.isfinite(z), rate / (times - self.distribution.threshold), 0)
+
+    def mean(self) -> Floats:
+        family = self.distribution.family
+        if not self.distribution.logarithmic:
+            return self.mu + self.sigma * family.mean
+        return self.distribution.to_time(self.mu + family.log_mgf(self.sigma))
+
+
+@dataclass(frozen=True)
+class CompetingModes:
+    """A unit that fails by whichever of its independent modes comes first."""
+
+    modes: Sequence[Model]
+
+    @property
+    def distribution(self) -> Distribution:
+        return self.modes[0].distribution
+
+    def log_reliability(self, times: Floats) -> Floats:
+        return np.stack([mode.log_reliability(times) for mode in self.modes]).sum(axis=0)
+
+    def hazard(self, times: Floats) -> Floats:
+        return np.stack([mode.hazard(times) for mode in self.modes]).sum(axis=0)
+
+    def scaled_quantile(self, shares: Floats) -> Floats:
+        """Newton's method from above, which is safe because the cumulative hazard is convex."""
+        family = self.distribution.family
+        y = np.minimum.reduce([mode.scaled_quantile(shares) for mode in self.modes])
+        for _ in range(100):
+            excess, rate = np.log1p(-shares), np.zeros_like(y)
+            for mode in self.modes:
+                z = (y - mode.mu) / mode.sigma
+                excess = excess - (log_sf := family.log_sf(z))
+                rate += np.exp(family.density_terms(z)[0] - log_sf) / mode.sigma
+            y = y - excess / rate
+            if not (np.abs(excess) > 1e-9 * shares).any():
+                break
+        return np.asarray(y)
+
+    def quantile(self, shares: Floats) -> Floats:
+        return self.distribution.to_time(self.scaled_quantile(shares))
+
+    def mean(self) -> Floats:
+        """The integral of the quantile function, by the trapezoid rule on a logit scale."""
+        shares = _SHARES.reshape(-1, *[1] * self.modes[0].mu.ndim)
+        weights = shares * (1 - shares)
+        finite = np.isfinite([mode.mean() for mode in self.modes]).any(axis=0)
+        return np.where(
+            finite, (self.quantile(shares) * weights).sum(axis=0) / weights.sum(), np.inf
+        )
+
+
+_SHARES = 1 / (1 + np.exp(-np.arange(-24.0, 30.0)))
+LifeModel: TypeAlias = Model | CompetingModes

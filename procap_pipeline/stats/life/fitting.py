@@ -1,0 +1,205 @@
+"""Fit a distribution of the catalogue. A third parameter is found on its profile likelihood."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from scipy import linalg, optimize
+
+from procap_pipeline.stats.base import EstimationError, Floats
+from procap_pipeline.stats.life.data import Lifetimes
+from procap_pipeline.stats.life.distributions import CompetingModes, Distribution, Model
+from procap_pipeline.stats.life.families import LogGamma
+from procap_pipeline.stats.life.likelihood import Evaluation, Likelihood
+
+# The threshold's distance below the first failure, as the log of its ratio to the data's range.
+THRESHOLD_GRID = np.linspace(math.log(1e-7), math.log(1e3), 47)
+SHAPE_GRID = np.linspace(-4, 4, 33)
+
+
+class NoInteriorMaximumError(EstimationError):
+    """The profile of a third parameter rises all the way to an edge."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A maximum of the likelihood, with any third parameter held where `distribution` has it."""
+
+    distribution: Distribution
+    likelihood: Likelihood
+    theta: Floats
+    information: Floats
+    log_likelihood: float
+    """Of the times themselves, so that it compares across distributions."""
+    jacobian: float
+    profile: "Profile | None" = None
+
+    def model(self, theta: Floats | None = None) -> Model:
+        parameters = self.likelihood.location_scale(self.theta if theta is None else theta)
+        return Model(self.distribution, *parameters)
+
+    def evaluate(self, theta: Floats) -> Evaluation:
+        # In batches, to bound the memory that many points on a large sample would take.
+        size = max(2_000_000 // self.likelihood.rows, 1)
+        parts = [
+            self.likelihood.evaluate(theta[at : at + size]) for at in range(0, len(theta), size)
+        ]
+        value, gradient, information = map(np.concatenate, zip(*parts, strict=True))
+        return Evaluation(value + self.jacobian, gradient, information)
+
+
+@dataclass(frozen=True)
+class Profile:
+    at: Callable[[float], Fit | None]
+    """The fit at a coordinate of the third parameter's grid."""
+    grid: Floats
+    best: float
+
+    def height(self, coordinate: float) -> float:
+        fit = self.at(coordinate)
+        return fit.log_likelihood if fit else -1e300
+
+
+@dataclass(frozen=True)
+class JointFit:
+    """Independent failure modes, whose likelihoods multiply."""
+
+    modes: Sequence[Fit]
+    profile: None = None
+
+    @property
+    def theta(self) -> Floats:
+        return np.concatenate([mode.theta for mode in self.modes])
+
+    @property
+    def information(self) -> Floats:
+        return np.asarray(linalg.block_diag(*(mode.information for mode in self.modes)), float)
+
+    @property
+    def log_likelihood(self) -> float:
+        return sum(mode.log_likelihood for mode in self.modes)
+
+    def model(self, theta: Floats | None = None) -> CompetingModes:
+        parts = np.split(self.theta if theta is None else theta, len(self.modes), axis=-1)
+        return CompetingModes(
+            [mode.model(part) for mode, part in zip(self.modes, parts, strict=True)]
+        )
+
+    def evaluate(self, theta: Floats) -> Evaluation:
+        joint = Evaluation(
+            np.zeros(len(theta)), np.zeros_like(theta), np.zeros((*theta.shape, theta.shape[1]))
+        )
+        for index, mode in enumerate(self.modes):
+            own = slice(index * mode.theta.size, (index + 1) * mode.theta.size)
+            value, joint.gradient[:, own], joint.information[:, own, own] = mode.evaluate(
+                theta[:, own]
+            )
+            joint.value[:] += value
+        return joint
+
+
+def fit_distribution(distribution: Distribution, data: Lifetimes) -> Fit:
+    """Raises EstimationError, with the cause, where the likelihood has no maximum."""
+    if distribution.logarithmic and distribution.third != "threshold":
+        ends = data.upper if distribution.threshold else data.times
+        if ends.min() <= distribution.threshold:
+            raise EstimationError(
+                f"A time of {ends.min():g} is not above {distribution.threshold:g}, as the "
+                f"{distribution.title} model needs."
+            )
+    fit = (
+        _by_profile(distribution, data)
+        if distribution.third
+        else _fit_as_it_stands(distribution, data)
+    )
+    if fit is None:
+        raise EstimationError(f"The likelihood has no maximum, because {_why_no_maximum(data)}")
+    return fit
+
+
+def first_failure_and_range(data: Lifetimes) -> tuple[Floats, Floats]:
+    first = data.upper.min(axis=-1)
+    return first, data.times.max(axis=-1) - first
+
+
+def _fit_as_it_stands(distribution: Distribution, data: Lifetimes) -> Fit | None:
+    scaled = distribution.scaled(data)
+    likelihood = Likelihood(distribution.family, scaled, distribution.sigma)
+    maximum = likelihood.maximise()
+    if not maximum.found[0]:
+        return None
+    jacobian = float(log_jacobian(distribution, scaled))
+    log_likelihood = float(maximum.value[0]) + jacobian
+    return Fit(
+        distribution, likelihood, maximum.theta[0], maximum.information[0], log_likelihood, jacobian
+    )
+
+
+def log_jacobian(distribution: Distribution, scaled: Lifetimes) -> Floats:
+    """What turns a likelihood of log times into one of times."""
+    logs = np.where(scaled.exact & distribution.logarithmic, scaled.upper, 0)
+    return np.asarray(-np.vecdot(logs, scaled.counts))
+
+
+def _by_profile(distribution: Distribution, data: Lifetimes) -> Fit | None:
+    """The highest interior maximum. At the first failure a threshold's likelihood is unbounded."""
+    first, span = map(float, first_failure_and_range(data))
+    if not span > 0:
+        return None
+    if data.failures <= 3:
+        raise EstimationError("Three parameters need at least four failures. Use two parameters.")
+
+    @cache
+    def at(coordinate: float) -> Fit | None:
+        if distribution.third == "shape":
+            return _fit_as_it_stands(replace(distribution, family=LogGamma(coordinate)), data)
+        threshold = first - span * math.exp(coordinate)
+        return _fit_as_it_stands(replace(distribution, threshold=threshold), data)
+
+    # Each fit keeps its copy of the data, which is too much to cache for a large sample.
+    grid = SHAPE_GRID if distribution.third == "shape" else THRESHOLD_GRID
+    profile = Profile(at if data.lower.size <= 20_000 else at.__wrapped__, grid, 0.0)
+    heights = np.array([profile.height(coordinate) for coordinate in grid.tolist()])
+    if heights.max() < -1e299:
+        return None
+    inner, neighbours = heights[1:-1], np.stack([heights[:-2], heights[2:]])
+    peaks = np.flatnonzero(
+        (inner >= neighbours.max(axis=0))
+        & (inner > neighbours.min(axis=0) + 1e-7)
+        & (neighbours.min(axis=0) > -1e299)
+    )
+    if not peaks.size:
+        raise NoInteriorMaximumError(
+            f"The likelihood has no maximum in the {distribution.third}: it rises all the way to "
+            + (
+                "the first failure."
+                if distribution.third == "threshold" and heights[-1] < heights[-2]
+                else "infinity."
+            )
+        )
+    peak = peaks[inner[peaks].argmax()]
+    best = optimize.minimize_scalar(
+        lambda coordinate: -profile.height(coordinate),
+        bounds=(grid[peak], grid[peak + 2]),
+        method="bounded",
+        options={"xatol": 1e-7},
+    ).x
+    fit = profile.at(float(best))
+    return fit and replace(fit, profile=replace(profile, best=float(best)))
+
+
+def _why_no_maximum(data: Lifetimes) -> str:
+    fix_the_shape = "Give the Weibull shape from experience, as in fixed: {shape: 2}."
+    if not data.failures:
+        return f"no unit failed. {fix_the_shape}"
+    if np.isneginf(data.lower).all():
+        return "every unit had failed by its first inspection. Inspect earlier."
+    if data.stress is not None and np.ptp(data.stress[~data.suspended]) == 0:
+        return "units failed at only one stress. A slope needs failures at two or more."
+    if data.lower.max() <= data.upper.min():
+        return (
+            f"every unit could have failed at the same time, {data.upper.min():g}. {fix_the_shape}"
+        )
+    return f"the data does not show how failures spread over time. {fix_the_shape}"

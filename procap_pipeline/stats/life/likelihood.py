@@ -1,0 +1,229 @@
+"""The one fitter: maximum likelihood for a censored location-scale family, batched over samples.
+
+With z = (y − mu − slope × stress) / sigma, it works in theta = (1, mu, slope) / sigma. There z is
+linear and the log-likelihood is concave (Burridge, 1981), so Newton's method with step halving
+finds the maximum from anywhere, and fails to settle only when there is none.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from procap_pipeline.stats.base import Floats, Ints, Mask
+from procap_pipeline.stats.life.data import Lifetimes
+from procap_pipeline.stats.life.families import Family
+
+_MOST_STEPS = 200
+_TOLERANCE = 1e-8
+
+
+class Evaluation(NamedTuple):
+    value: Floats
+    gradient: Floats
+    information: Floats
+    """Minus the Hessian."""
+
+
+@dataclass(frozen=True)
+class Maximum:
+    """One row for each sample. The rest means nothing where `found` is false."""
+
+    theta: Floats
+    value: Floats
+    information: Floats
+    found: Mask
+
+
+class Likelihood:
+    """`data` is on the family's own scale, such as log time. `sigma` fixes the scale parameter."""
+
+    def __init__(self, family: Family, data: Lifetimes, sigma: float | None = None) -> None:
+        self.family, self.rows = family, data.lower.shape[-1]
+        lower, upper = np.atleast_2d(data.lower), np.atleast_2d(data.upper)
+        counts = np.broadcast_to(data.counts, lower.shape)
+        exact, suspended = lower == upper, upper == np.inf
+        self._exact_count = (counts * exact).sum(axis=1)
+        self._failed_share = 1 - (counts * suspended).sum(axis=1) / counts.sum(axis=1)
+
+        # Standardising makes the steps and the tolerance independent of the unit.
+        seen = np.where(suspended, lower, upper)
+        self._center, self._spread = _center_and_spread(seen, suspended)
+        self._reach = float(np.max(seen) - self._center) / self._spread
+        self._fixed = None if sigma is None else self._spread / sigma
+        self._stress_scale = None if data.stress is None else _center_and_spread(data.stress)
+
+        # A suspension before any possible failure, at minus infinity, says nothing.
+        silent = suspended & (lower == -np.inf)
+        counts = counts * ~silent if silent.any() else counts
+        point = exact | suspended
+        every = bool(point.all())
+        columns: slice | Mask = slice(None) if every else point.any(axis=0)
+        self._point_counts = counts if every else (counts * point)[:, columns]
+        self._failed, self._points = exact[:, columns], self._design(lower, data.stress, columns)
+        self._intervals = None
+        if not every:
+            columns = ~point.all(axis=0)
+            ends = np.where(point, -np.inf, lower), np.where(point, np.inf, upper)
+            self._intervals = (
+                (counts * ~point)[:, columns],
+                *(self._design(end, data.stress, columns) for end in ends),
+                *(np.isfinite(end[:, columns]) for end in ends),
+            )
+
+    def location_scale(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
+        """mu, sigma and slope, from the last axis of `theta`."""
+        theta = self._with_fixed(theta)
+        sigma = self._spread / theta[..., 0]
+        mu, slope = self._center + theta[..., 1] * sigma, np.zeros_like(sigma)
+        if self._stress_scale:
+            slope = theta[..., 2] * sigma / self._stress_scale[1]
+            mu = mu - slope * self._stress_scale[0]
+        return mu, sigma, slope
+
+    def theta_of(self, mu: float, sigma: float) -> Floats:
+        """The inverse of `location_scale`, for a model without stress."""
+        theta: Floats = np.array([self._spread, mu - self._center]) / sigma
+        return theta if self._fixed is None else theta[1:]
+
+    def evaluate(self, theta: Floats, samples: Ints | slice = slice(None)) -> Evaluation:
+        """At each row of `theta`: for that sample, or for the only one. Infeasible is -inf."""
+        samples = samples if len(self._exact_count) > 1 else slice(None)
+        theta = self._with_fixed(theta)
+        with np.errstate(all="ignore"):
+            design, counts = self._points[samples], self._point_counts[samples]
+            terms, slopes, curvatures = self.family.point_terms(
+                _z(theta, design), self._failed[samples]
+            )
+            value = np.vecdot(terms, counts)
+            gradient = _sum_over_rows(design, slopes * counts)
+            information = -_outer_sum(design, curvatures * counts, design)
+
+            exact, rate = self._exact_count[samples], theta[:, 0]
+            value += exact * np.log(rate / self._spread)
+            gradient[:, 0] += exact / rate
+            information[:, 0, 0] += exact / rate**2
+            if self._intervals:
+                parts = self._interval_terms(theta, *(each[samples] for each in self._intervals))
+                value, gradient, information = (
+                    value + parts[0],
+                    gradient + parts[1],
+                    information + parts[2],
+                )
+        value[~np.isfinite(value + information.sum(axis=(1, 2)))] = -np.inf
+        free = slice(0 if self._fixed is None else 1, None)
+        return Evaluation(value, gradient[:, free], information[:, free, free])
+
+    def maximise(self) -> Maximum:
+        theta = self._start()
+        value, gradient, information = self.evaluate(theta)
+        found, reach = np.zeros(len(theta), bool), np.ones(len(theta))
+        active = np.flatnonzero(np.isfinite(value))
+        for _ in range(_MOST_STEPS):
+            step = solve(information[active], gradient[active])
+            # Where there is no maximum the gain dwindles too, but the steps do not.
+            size = np.abs(step).max(axis=1) / (1 + np.abs(theta[active]).max(axis=1))
+            found[active] = size < _TOLERANCE
+            going = (size >= _TOLERANCE) & (reach[active] > 1e-10)
+            if not going.any():
+                break
+            active, step = active[going], step[going]
+            trial = theta[active] + reach[active, np.newaxis] * step
+            there = self.evaluate(trial, active)
+            better = there.value >= value[active] - 1e-12 * (1 + np.abs(value[active]))
+            moved = active[better]
+            theta[moved], value[moved] = trial[better], there.value[better]
+            gradient[moved], information[moved] = there.gradient[better], there.information[better]
+            reach[active] = np.where(better, 1.0, reach[active] / 4)
+        # A likelihood that has flattened out to within rounding has no maximum either.
+        found[found] = np.linalg.det(information[found]) > 1e-12 / (
+            1 + (theta[found] ** 2).sum(axis=1)
+        )
+        return Maximum(theta, value, information, found)
+
+    def _start(self) -> Floats:
+        theta = np.zeros((len(self._exact_count), self._points.shape[1]))
+        rate = self._fixed or 1 / max(1, self._reach / 3)
+        theta[:, 0] = rate
+        theta[:, 1] = max(rate * self._reach - 3, 0) - self.family.quantile(
+            self._failed_share.clip(1e-9, 0.5)
+        )
+        return theta if self._fixed is None else theta[:, 1:].copy()
+
+    def _with_fixed(self, theta: Floats) -> Floats:
+        return theta if self._fixed is None else np.insert(theta, 0, self._fixed, axis=-1)
+
+    def _design(self, y: Floats, stress: Floats | None, columns: slice | Mask) -> Floats:
+        """dz/dtheta, with axes for the sample, the parameter and the row."""
+        y = y[:, columns]
+        design = np.empty((len(y), 2 if stress is None else 3, y.shape[1]))
+        design[:, 0] = (y - self._center) / self._spread
+        design[:, 0][np.isinf(y)] = 0
+        design[:, 1] = -1
+        if stress is not None and self._stress_scale:
+            design[:, 2] = (self._stress_scale[0] - stress[columns]) / self._stress_scale[1]
+        return design
+
+    def _interval_terms(self, theta: Floats, *block: Any) -> Evaluation:
+        counts, start, end, has_start, has_end = block
+        family = self.family
+        low, high = (
+            np.where(has_start, _z(theta, start), -np.inf),
+            np.where(has_end, _z(theta, end), np.inf),
+        )
+        # Subtract in whichever tail is smaller, where nothing cancels.
+        in_upper = low > 0
+        larger = np.where(in_upper, family.log_sf(low), family.log_cdf(high))
+        smaller = np.where(in_upper, family.log_sf(high), family.log_cdf(low))
+        log_share = larger + np.log(-np.expm1(smaller - larger))
+
+        def at(z: Floats) -> tuple[Floats, Floats]:
+            log_density, slope, _ = family.density_terms(z)
+            ratio = np.exp(log_density - log_share)
+            return np.where(ratio > 0, ratio, 0), np.where(ratio > 0, ratio * slope, 0)
+
+        (ratio_low, bend_low), (ratio_high, bend_high) = at(low), at(high)
+        scores = end * ratio_high[:, np.newaxis] - start * ratio_low[:, np.newaxis]
+        bends = _outer_sum(end, bend_high * counts, end) - _outer_sum(
+            start, bend_low * counts, start
+        )
+        return Evaluation(
+            np.vecdot(log_share, counts),
+            _sum_over_rows(scores, counts),
+            _outer_sum(scores, counts, scores) - bends,
+        )
+
+
+def solve(matrices: Floats, vectors: Floats) -> Floats:
+    """Solves each system. One that is singular, or nearly so, gives NaN and not an error."""
+    with np.errstate(all="ignore"):
+        diagonal = np.diagonal(matrices, axis1=1, axis2=2).prod(axis=1)
+        sound = (diagonal > 0) & (np.linalg.det(matrices) > 1e-13 * diagonal)
+    if sound.all():
+        return np.linalg.solve(matrices, vectors[..., np.newaxis])[..., 0].astype(float, copy=False)
+    solutions = np.full_like(vectors, np.nan)
+    solutions[sound] = solve(matrices[sound], vectors[sound])
+    return solutions
+
+
+def _center_and_spread(values: Floats, suspended: Mask | None = None) -> tuple[float, float]:
+    """Of the failures if they vary, or else of everything."""
+    choices = [values] if suspended is None else [values[~suspended], values]
+    for chosen in choices:
+        finite = chosen[np.isfinite(chosen)]
+        if finite.size and (spread := float(finite.std())) > 1e-13 * abs(finite[0]):
+            return float(finite.mean()), spread
+    return float(finite[0]) if finite.size else 0.0, 1.0
+
+
+def _z(theta: Floats, design: Floats) -> Floats:
+    return np.asarray(np.matmul(theta[:, np.newaxis], design)[:, 0])
+
+
+def _sum_over_rows(design: Floats, weights: Floats) -> Floats:
+    return np.asarray(np.vecdot(design, weights[:, np.newaxis]))
+
+
+def _outer_sum(left: Floats, weights: Floats, right: Floats) -> Floats:
+    weighted = left * weights[:, np.newaxis]
+    return np.asarray(np.vecdot(weighted[:, :, np.newaxis], right[:, np.newaxis]))

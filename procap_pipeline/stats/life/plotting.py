@@ -1,0 +1,92 @@
+"""Estimates from probability paper: plotting positions, and lines through them."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+from scipy import optimize, special
+
+from procap_pipeline.stats.base import EstimationError, Floats
+from procap_pipeline.stats.life.data import Lifetimes
+from procap_pipeline.stats.life.distributions import Distribution, Model
+from procap_pipeline.stats.life.fitting import THRESHOLD_GRID
+
+Positions: TypeAlias = Literal["benard", "exact", "mean", "white", "hazard"]
+
+MOST_POINTS = 2_000_000
+_CONSTANTS = {"benard": (0.3, 0.4), "mean": (0.0, 1.0), "white": (0.375, 0.25)}
+
+
+@dataclass(frozen=True)
+class PaperPoints:
+    """One for each failure."""
+
+    times: Floats
+    shares: Floats
+
+
+def paper_points(data: Lifetimes, positions: Positions) -> PaperPoints:
+    """`data` is collapsed, and has only exact failures and suspensions."""
+    if data.failures > MOST_POINTS:
+        raise EstimationError(f"At most {MOST_POINTS:,} failures can be ranked. Use method: ml.")
+    n, tied = data.units, data.counts[data.exact].astype(np.intp)
+    entering = np.cumsum(data.counts[::-1])[::-1][data.exact]
+    remaining = np.repeat(entering + np.cumsum(tied) - tied, tied) - np.arange(tied.sum())
+    if positions == "hazard":
+        shares = -np.expm1(-np.cumsum(1 / remaining))
+    else:
+        # Johnson's adjusted order: each failure closes 1 / (remaining + 1) of the gap to n + 1.
+        order = -(n + 1) * np.expm1(-np.cumsum(np.log1p(1 / remaining)))
+        if positions == "exact":
+            shares = special.betaincinv(order, n + 1 - order, 0.5)
+        else:
+            shares = (order - _CONSTANTS[positions][0]) / (n + _CONSTANTS[positions][1])
+    return PaperPoints(np.repeat(data.upper[data.exact], tied), shares)
+
+
+def fit_line(distribution: Distribution, points: PaperPoints, *, on_time: bool) -> Model:
+    """Least squares, with the errors in time (rank regression on X) or in probability (on Y)."""
+    y, z = distribution.to_scale(points.times), distribution.family.quantile(points.shares)
+    sigma = distribution.sigma
+    if not y.size or (sigma is None and not np.ptp(y)):
+        raise EstimationError("A line on probability paper needs failures at two different times.")
+    if sigma is None:
+        (yy, yz), (_, zz) = np.cov(y, z)
+        sigma = yz / zz if on_time else yy / yz
+    return Model(distribution, y.mean() - sigma * z.mean(), np.array(sigma), np.array(0.0))
+
+
+def r_squared(distribution: Distribution, points: PaperPoints, threshold: float) -> float:
+    y = replace(distribution, threshold=threshold).to_scale(points.times)
+    return float(np.corrcoef(y, distribution.family.quantile(points.shares))[0, 1] ** 2)
+
+
+def straightest_threshold(distribution: Distribution, points: PaperPoints) -> float:
+    """The threshold with the highest R² on the paper."""
+    if np.unique(points.times).size < 3:
+        raise EstimationError("A threshold needs failures at three different times or more.")
+
+    def threshold(coordinate: float) -> float:
+        return float(points.times[0] - np.ptp(points.times) * np.exp(coordinate))
+
+    def bend(coordinate: float) -> float:
+        return -r_squared(distribution, points, threshold(coordinate))
+
+    best = int(np.argmin([bend(coordinate) for coordinate in THRESHOLD_GRID]))
+    if best in (0, THRESHOLD_GRID.size - 1):
+        edge = "falls to minus infinity" if best else "nears the first failure"
+        raise EstimationError(
+            f"R² has no maximum: it keeps rising as the threshold {edge}. Use two parameters."
+        )
+    bounds = THRESHOLD_GRID[best - 1], THRESHOLD_GRID[best + 1]
+    return threshold(
+        optimize.minimize_scalar(bend, bounds=bounds, method="bounded", options={"xatol": 1e-8}).x
+    )
+
+
+def lawless_threshold(data: Lifetimes) -> float:
+    """Just below the first failure, by a tenth of the gap to the second."""
+    times = np.unique(data.upper[~data.suspended])
+    if times.size < 2:
+        raise EstimationError("A threshold needs failures at two different times or more.")
+    return float(times[0] - (times[1] - times[0]) / 10)

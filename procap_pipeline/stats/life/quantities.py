@@ -1,0 +1,69 @@
+"""The figures that are read off a model, each with the scale on which its Wald limits are set."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from procap_pipeline.stats.base import Floats
+from procap_pipeline.stats.life.distributions import Distribution
+from procap_pipeline.stats.life.families import LogGamma
+
+
+@dataclass(frozen=True)
+class Quantity:
+    working: Callable[[Any, Floats], Floats]
+    """From a model and an argument, such as a time, to a value that rises with the figure."""
+    natural: Callable[[Floats], Floats] = np.positive
+    """From that value to the figure."""
+    is_parameter: bool = False
+    wald_in_logs: bool = False
+    """For a working value that is a time, where it is positive."""
+
+
+def parameters(distribution: Distribution, *, with_stress: bool) -> dict[str, Quantity]:
+    def parameter(value: Callable[[Any], Any], natural: Any = np.positive) -> Quantity:
+        return Quantity(lambda model, _: value(model) + 0 * model.mu, natural, is_parameter=True)
+
+    if distribution.is_weibull:
+        found = {
+            "shape": parameter(lambda model: -np.log(model.sigma), np.exp),
+            "scale": parameter(lambda model: model.mu, np.exp),
+        }
+    else:
+        found = {
+            "mu": parameter(lambda model: model.mu),
+            "sigma": parameter(lambda model: np.log(model.sigma), np.exp),
+        }
+    if distribution.is_weibull or distribution.third == "threshold" or distribution.threshold:
+        found["threshold"] = parameter(lambda model: model.distribution.threshold)
+    if isinstance(distribution.family, LogGamma):
+        found["shape"] = parameter(lambda model: model.distribution.family.shape)
+    if with_stress:
+        found["slope"] = parameter(lambda model: model.slope)
+    return found
+
+
+def percentile(distribution: Distribution) -> Quantity:
+    """Its argument is the share that has failed."""
+    if distribution.third == "threshold":
+        return Quantity(lambda model, shares: model.quantile(shares), wald_in_logs=True)
+    return Quantity(lambda model, shares: model.scaled_quantile(shares), distribution.to_time)
+
+
+def mean_life(distribution: Distribution) -> Quantity:
+    if distribution.third == "threshold" or not distribution.logarithmic:
+        return Quantity(lambda model, _: model.mean(), wald_in_logs=distribution.logarithmic)
+    return Quantity(lambda model, _: distribution.to_scale(model.mean()), distribution.to_time)
+
+
+def log_reliability(distribution: Distribution, *, one_mode: bool) -> Quantity:
+    """Its argument is a time. Logarithms keep the digits of reliabilities near 1 and near 0."""
+    if one_mode and not distribution.third:
+        return Quantity(
+            lambda model, times: -model.z(times), lambda w: distribution.family.log_sf(-w)
+        )
+    return Quantity(
+        lambda model, times: -np.log(-model.log_reliability(times)), lambda w: -np.exp(-w)
+    )
