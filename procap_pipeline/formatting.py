@@ -27,6 +27,12 @@ def significant(value: float | None, digits: int = 4, thresholds: Sequence[float
     return fixed(value, decimals if abs(value) >= 1e15 else max(decimals, 0), thresholds)
 
 
+def grouped(value: float | None, thresholds: Sequence[float] = ()) -> str:
+    """Four significant figures or all the whole digits, in thousands where there are many."""
+    text = significant(value, 4, thresholds)
+    return f"{Decimal(text):,}" if value and 1e4 <= abs(value) < 1e15 else text
+
+
 def share(value: float | None, thresholds: Sequence[float] = ()) -> str:
     """A probability, with enough nines to show how far it is from 1."""
     if value is None or value in (0, 1):

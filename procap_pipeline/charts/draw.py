@@ -44,6 +44,7 @@ def to_svg(chart: Chart, height: float = theme.HEIGHT) -> str:
     with _SETTINGS_LOCK, mpl.rc_context(_SETTINGS), warnings.catch_warnings():
         # The viewer's fonts draw the text, so it does not matter what matplotlib's lack.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        height = round(height * (1.35 if chart.tall else 1))
         drawing = _Drawing(chart, height)
         output = io.StringIO()
         FigureCanvasSVG(drawing.figure).print_svg(output)  # type: ignore[no-untyped-call]

@@ -60,6 +60,13 @@ def choose_ticks(
 
     if axis.ticks is not None:
         given = [(place, fit_text(text, 60)) for place, text in axis.ticks if low <= place <= high]
+        gaps = [right - left for (left, _), (right, _) in pairwise(given)]
+        if gaps and max(gaps) > 1.01 * min(gaps):
+            # On an uneven scale, drop only those that collide.
+            kept = given[:1]
+            for tick in given[1:]:
+                kept += [tick] * fits([kept[-1], tick])
+            return kept
         strides = (base * 10**power for power in range(9) for base in (1, 2, 5))
         return next(ticks for stride in strides if fits(ticks := given[::stride]))
 

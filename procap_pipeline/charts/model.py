@@ -77,3 +77,4 @@ class Chart:
     y: Axis = Axis()
     shape: Literal["wide", "narrow", "half"] = "half"
     """A wide chart and a narrow one fill a row of the page, as do two halves."""
+    tall: bool = False

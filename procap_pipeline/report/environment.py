@@ -44,6 +44,7 @@ def environment(folders: tuple[Path, ...]) -> ImmutableSandboxedEnvironment:
         "field_name": field_name,
         "fixed": formatting.fixed,
         "flatten": flatten,
+        "grouped": formatting.grouped,
         "p_clause": formatting.p_clause,
         "p_value": formatting.p_value,
         "percent": formatting.percent,

@@ -7,7 +7,7 @@ import numpy as np
 from procap_pipeline.analyses.life.estimation import threshold_rule
 from procap_pipeline.analyses.life.study import Study, judge
 from procap_pipeline.errors import quote, some_of
-from procap_pipeline.formatting import as_given, count_of, fixed, p_clause, significant
+from procap_pipeline.formatting import as_given, count_of, fixed, grouped, p_clause, significant
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.stats.life.distributions import CATALOGUE
 from procap_pipeline.stats.life.fit_tests import MOST_UNITS
@@ -54,7 +54,7 @@ def _choice(study: Study) -> Iterator[Finding]:
         titles = some_of((fitted.distribution.title for fitted in tied), len(CATALOGUE))
         message = (
             f"It is a near tie between the {titles} models, whose B10 runs from "
-            f"{significant(min(lives))} to {significant(max(lives))}."
+            f"{grouped(min(lives))} to {grouped(max(lives))}."
         )
         requirement = study.spec.requirement
         verdicts = {judge(fitted, requirement).verdict for fitted in tied} if requirement else set()
@@ -112,9 +112,7 @@ def _extrapolation(study: Study) -> Iterator[Finding]:
     beyond += [f"R({as_given(time)})" for time in study.reliabilities if time > longest]
     if beyond:
         verb = "lies" if len(beyond) == 1 else "lie"
-        message = (
-            f"{some_of(beyond)} {verb} beyond the longest time observed, {significant(longest)}."
-        )
+        message = f"{some_of(beyond)} {verb} beyond the longest time observed, {grouped(longest)}."
         yield Finding(
             "extrapolation",
             "warning",
@@ -153,7 +151,7 @@ def _shape(study: Study) -> Iterator[Finding]:
             yield Finding(
                 "random_failures",
                 "info",
-                f"{subject} cannot be told from 1: random failures, at a steady risk.",
+                f"{subject} may be 1, by its interval: failures could be random, not from age.",
             )
         if estimate > 6:
             action = (

@@ -9,7 +9,7 @@ from procap_pipeline.analyses.life.plot_data import plot_data
 from procap_pipeline.analyses.life.spec import LifeSpec
 from procap_pipeline.analyses.life.study import Study, compute_study
 from procap_pipeline.analyses.life.values import study_values
-from procap_pipeline.formatting import as_given, count_of, percent, share, significant
+from procap_pipeline.formatting import as_given, count_of, grouped, percent, share
 from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import Estimate
@@ -64,12 +64,12 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
     level = percent(study.spec.confidence)
     if not (requirement and judgement):
         figure = study.percentiles.get(10) or study.fitted.percentiles([10])[0]
-        text = _in_words(figure, level, significant)
+        text = _in_words(figure, level, grouped)
         return "none", f"B10 is {text}. {basis}", Headline("B10", text)
 
     if requirement.percent:
         label = f"B{as_given(requirement.percent)}"
-        text = _in_words(judgement.figure, level, lambda x: significant(x, 4, [judgement.least]))
+        text = _in_words(judgement.figure, level, lambda x: grouped(x, [judgement.least]))
     else:
         label = f"R({as_given(requirement.time)})"
         text = _in_words(judgement.figure, level, lambda x: share(x, [judgement.least]))
@@ -111,6 +111,9 @@ def _methods(study: Study) -> str:
     sentences = [
         f"Estimates by {_METHODS[spec.method]}{', the model by AICc' * bool(study.ranking)}."
     ]
+    if spec.fixed.shape:
+        known = f"The shape is taken as {as_given(spec.fixed.shape)} (Weibayes)."
+        sentences = [*sentences[: bool(fitted.fit)], known]
     if rule := threshold_rule(fitted.name, spec):
         sentences.append(f"The threshold is {_THRESHOLDS[rule]}.")
     if fitted.parts:

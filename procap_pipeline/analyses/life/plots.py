@@ -77,6 +77,7 @@ def _probability_paper(result: Result) -> Chart:
         layers,
         time_axis,
         Axis("Percent failed", ticks),
+        tall=True,
     )
 
 
@@ -101,12 +102,14 @@ def _reliability(result: Result) -> Chart:
     if result.values["failures"]:
         layers.append(Line(times, 1 - _array(curves["failed"]), "model", "Fit"))
     layers += [Points([time], [1 - share], "signal") for time, share in _required_point(result)]
-    return Chart("Reliability", layers, Axis(_time_label(result)), Axis("Share surviving"))
+    return Chart(
+        "Reliability", layers, Axis(_time_label(result)), Axis("Share surviving"), tall=True
+    )
 
 
 def _hazard(result: Result) -> Chart:
     line = Line(result.plot_data["times"], result.plot_data["hazard"], "model")
-    per = f"Failures per {result.about.get('unit', 'unit of time')}"
+    per = "Failure rate"
     return Chart("Hazard", [line], Axis(_time_label(result)), Axis(per, minimum=0))
 
 

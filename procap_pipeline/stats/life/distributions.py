@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -105,10 +106,10 @@ class CompetingModes:
         return self.modes[0].distribution
 
     def log_reliability(self, times: Floats) -> Floats:
-        return np.stack([mode.log_reliability(times) for mode in self.modes]).sum(axis=0)
+        return reduce(np.add, (mode.log_reliability(times) for mode in self.modes))
 
     def hazard(self, times: Floats) -> Floats:
-        return np.stack([mode.hazard(times) for mode in self.modes]).sum(axis=0)
+        return reduce(np.add, (mode.hazard(times) for mode in self.modes))
 
     def scaled_quantile(self, shares: Floats) -> Floats:
         """Newton's method from above, which is safe because the cumulative hazard is convex."""

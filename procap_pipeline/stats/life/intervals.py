@@ -48,7 +48,7 @@ class Wald(Inference):
             gradient = gradient_of(
                 fit, quantity, arguments, np.tile(fit.theta, (arguments.size, 1))
             )
-            variance = np.vecdot(gradient, gradient @ np.linalg.inv(fit.information))
+            variance: Floats = np.vecdot(gradient, gradient @ np.linalg.inv(fit.information))
             if profile := fit.profile:
                 # A third parameter adds its variance times the squared drift along its profile.
                 below, above = (profile.at(profile.best + step) for step in (-0.01, 0.01))
@@ -59,7 +59,7 @@ class Wald(Inference):
                     below.model(), arguments
                 )
                 variance = variance + drift**2 / (4 * bend)
-            return np.sqrt(variance, dtype=np.float64)
+            return np.asarray(np.sqrt(variance))
 
     def _limits(self, quantity: Quantity, arguments: Floats, center: Floats) -> Floats:
         margins = np.outer(self._deviates, self.standard_errors(quantity, arguments))
@@ -149,7 +149,7 @@ class _Region:
 
 def _normal_deviates(confidence: float) -> Floats:
     two_sided, one_sided = special.ndtri([(1 + confidence) / 2, confidence])
-    return np.array([-two_sided, two_sided, -one_sided])
+    return np.array([-two_sided, two_sided, -one_sided], float)
 
 
 def _edge(profile: Profile, level: float, way: int) -> tuple[float, bool]:

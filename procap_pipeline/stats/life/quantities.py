@@ -24,7 +24,9 @@ class Quantity:
 
 def parameters(distribution: Distribution, *, with_stress: bool) -> dict[str, Quantity]:
     def parameter(value: Callable[[Any], Any], natural: Any = np.positive) -> Quantity:
-        return Quantity(lambda model, _: value(model) + 0 * model.mu, natural, is_parameter=True)
+        return Quantity(
+            lambda model, _: value(model) + np.zeros_like(model.mu), natural, is_parameter=True
+        )
 
     if distribution.is_weibull:
         found = {
