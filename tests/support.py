@@ -92,3 +92,19 @@ def run_on(path, **keys):
 def readings_of(result):
     """The individual readings in order, as the chart shows them."""
     return result.plot_data["location"]["values"]
+
+
+def life_study(columns, /, **keys):
+    """A life study of `columns`, each of which plays the role that it is named for."""
+    frame = pl.DataFrame(columns, strict=False)
+    return procap.run(
+        {"analysis": "life", "columns": {role: role for role in columns}} | keys, frame
+    )
+
+
+def life(columns, /, **keys):
+    return life_study(columns, **keys).result()
+
+
+def estimates_of(parameters):
+    return {name: figure["estimate"] for name, figure in parameters.items()}

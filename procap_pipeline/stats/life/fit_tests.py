@@ -199,11 +199,15 @@ def _hollander_proschan(log_sf: Floats, failed: Mask) -> Floats:
         np.exp(np.take_along_axis(log_sf, order, -1)),
         np.take_along_axis(failed, order, -1),
     )
-    failed[..., -1] = True
     at_risk = np.arange(n, 0.0, -1)
-    jumps = -np.diff(np.cumprod(1 - failed / at_risk, axis=-1), prepend=1)
+    surviving = np.cumprod(1 - failed / at_risk, axis=-1)
+    # They put what survives the last time at that time, which swamps the statistic under heavy
+    # censoring. Spread over the model's tail, it has half the reliability on average.
+    mean = (
+        np.vecdot(model, -np.diff(surviving, prepend=1)) + surviving[..., -1] * model[..., -1] / 2
+    )
     variance = -np.diff(model**4, prepend=1) @ (n / at_risk) / 16
-    return np.asarray((np.vecdot(model, jumps) - 0.5) * np.sqrt(n / variance))
+    return np.asarray((mean - 0.5) * np.sqrt(n / variance))
 
 
 def _mann_scheuer_fertig(scaled_upper: Floats, expected: Floats) -> Floats:

@@ -175,4 +175,5 @@ def _peaks(table: Floats) -> Floats:
         table[(top + step).clip(0, len(table) - 1), columns] for step in (-1, 0, 1)
     )
     rise = (after - before) ** 2 / (8 * (2 * peak - before - after))
-    return np.where(np.isfinite(rise) & (top > 0) & (top < len(table) - 1), peak + rise, peak)
+    inner = (top > 0) & (top < len(table) - 1)
+    return np.asarray(np.where(np.isfinite(rise) & inner, peak + rise, peak))
