@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
 
-from procap_pipeline.stats.life import fit_tests
+from procap_pipeline.stats.life import fit_statistics, fit_tests
 from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.distributions import CATALOGUE
 from procap_pipeline.stats.life.families import LEV, LOGISTIC, NORMAL, SEV, LogGamma
@@ -111,12 +111,22 @@ def test_the_statistics():
     )
 
 
+def test_cramer_von_mises_without_censoring_is_the_usual_statistic():
+    shares = np.append(np.random.default_rng(1).random(19), 1 - 1e-12)
+    found = fit_statistics.cramer_von_mises(np.log1p(-shares), np.ones(20, bool))
+    assert found == pytest.approx(stats.cramervonmises(shares, "uniform").statistic)
+
+
 def test_each_test_applies_only_where_it_should():
+    def initials(*arguments):
+        return [name[0] for name, test in vars(assess(*arguments)).items() if test]
+
     times = np.sort(np.random.default_rng(1).weibull(2, 30))
-    assert assess(right_censored(times, times[19])).deciding == "mann_scheuer_fertig"
-    assert assess(right_censored(times, times[19]), "lognormal").deciding == "hollander_proschan"
-    assert assess(right_censored(times, times[19] + 1e-3)).deciding == "hollander_proschan"
-    assert assess(Lifetimes(times, times + 0.1, np.ones(30))).deciding is None
+    assert initials(right_censored(times)) == ["a", "m", "h"]
+    assert initials(right_censored(times, times[19])) == ["c", "m", "h"]
+    assert initials(right_censored(times, times[19]), "lognormal") == ["c", "h"]
+    assert initials(right_censored(times, times[19] + 1e-3)) == ["c", "h"]
+    assert initials(Lifetimes(times, times + 0.1, np.ones(30))) == []
 
 
 def p_values(draw, name):
@@ -137,7 +147,7 @@ def test_p_values_are_uniform_for_a_true_model(draw):
     assert stats.kstest(p_values(draw, "normal"), "uniform").pvalue > 0.01
 
 
-def test_hollander_proschan_under_random_censoring_keeps_its_level_and_has_power():
+def test_under_random_censoring_the_test_keeps_its_level_and_has_power():
     def draw(rng):
         return right_censored(10 * rng.weibull(3, 40), rng.uniform(5, 20, 40))
 

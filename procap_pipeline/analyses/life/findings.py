@@ -14,11 +14,12 @@ from procap_pipeline.stats.life.fit_tests import MOST_UNITS
 
 TEST_NAMES = {
     "anderson_darling": "Anderson-Darling",
+    "cramer_von_mises": "Cramér-von Mises",
     "mann_scheuer_fertig": "Mann-Scheuer-Fertig",
     "hollander_proschan": "Hollander-Proschan",
 }
 _SIGNIFICANCE = 0.05
-_ENOUGH_FAILURES = 20
+_ENOUGH_FAILURES = 30
 
 
 def study_findings(study: Study) -> list[Finding]:
@@ -80,7 +81,7 @@ def _failures(study: Study) -> Iterator[Finding]:
         subject = "One mode" if fitted.parts else "The fit"
         message = f"{subject} rests on only {count_of(fewest, 'failure')}."
         if fitted.intervals != "chi_square":
-            message += " With so few, the limits hold less often than stated."
+            message += " With so few, the limits may hold less often than stated."
         action = (
             "Test for longer."
             if fitted.distribution.sigma

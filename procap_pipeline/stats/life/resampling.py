@@ -1,0 +1,98 @@
+"""Samples from a fitted model, rounded and censored as the data was, and their own fits."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from procap_pipeline.stats.base import Floats, Mask
+from procap_pipeline.stats.life.data import Lifetimes
+from procap_pipeline.stats.life.distributions import Distribution, Model
+from procap_pipeline.stats.life.families import LogGamma
+from procap_pipeline.stats.life.fitting import first_failure_and_range, log_jacobian
+from procap_pipeline.stats.life.likelihood import Likelihood
+from procap_pipeline.stats.life.nonparametric import kaplan_meier
+from procap_pipeline.stats.resolution import infer_resolution
+
+
+def ends_on_a_failure(units: Lifetimes) -> bool:
+    """Whether the data is complete, or censored at its last failure (type II)."""
+    return bool((units.lower[units.suspended] == units.upper[units.exact].max()).all())
+
+
+def simulate(model: Model, units: Lifetimes, count: int, rng: np.random.Generator) -> Lifetimes:
+    shift = 0 if units.stress is None else model.slope * units.stress
+    shares = rng.uniform(1e-16, 1, (count, units.counts.size))
+    times = model.distribution.to_time(model.scaled_quantile(shares) + shift)
+    failures = np.sort(units.upper[units.exact])
+    # Only ties show that the times were rounded coarsely enough to matter.
+    if 1 < np.unique(failures).size < failures.size and (step := infer_resolution(failures)):
+        rounded = failures[0] + step * np.rint((times - failures[0]) / step)
+        times = np.where(
+            np.isfinite(model.distribution.to_scale(rounded - step / 4)), rounded, rounded + step
+        )
+
+    if ends_on_a_failure(units):
+        failed = times.argsort(axis=1).argsort(axis=1) < failures.size
+        stops = np.sort(times)[:, [failures.size - 1]]
+    else:
+        stops = _censoring_times(units, count, rng)
+        failed = times <= stops
+    return replace(
+        units, lower=np.where(failed, times, stops), upper=np.where(failed, times, np.inf)
+    )
+
+
+def _censoring_times(units: Lifetimes, count: int, rng: np.random.Generator) -> Floats:
+    """A suspension keeps its own. A failure draws a later one from the reversed Kaplan-Meier."""
+    reverse = Lifetimes(units.lower, np.where(units.exact, np.inf, units.lower), units.counts)
+    steps = kaplan_meier(reverse.collapsed())
+    still_running = np.append(1, steps.reliability)[np.searchsorted(steps.time, units.lower)]
+    draws = rng.random((count, units.counts.size)) * still_running
+    later = np.append(steps.time, np.inf)[np.searchsorted(-steps.reliability, -draws)]
+    return np.where(units.exact, later, units.lower)
+
+
+def refit(distribution: Distribution, samples: Lifetimes) -> tuple[Floats, Mask]:
+    """Each sample's log tails under its own fit. A third parameter takes the best of a grid."""
+    some_failed = samples.exact.any(axis=1)
+    first, span = (
+        np.where(some_failed, each, 1)[:, np.newaxis] for each in first_failure_and_range(samples)
+    )
+    trials = [(distribution, samples)]
+    if distribution.third == "shape":
+        trials = [
+            (replace(distribution, family=LogGamma(q)), samples)
+            for q in np.sinh(np.linspace(-2, 2, 15))
+        ]
+    elif distribution.third:
+        trials = [
+            (
+                replace(distribution, threshold=0.0),
+                replace(
+                    samples,
+                    lower=samples.lower - first + gap * span,
+                    upper=samples.upper - first + gap * span,
+                ),
+            )
+            for gap in np.geomspace(1e-3, 30, 15)
+        ]
+    best = np.full(len(samples.lower), -np.inf)
+    tails = np.zeros((2, *samples.lower.shape))
+    for trial, moved in trials:
+        with np.errstate(all="ignore"):
+            scaled = trial.scaled(moved)
+            likelihood = Likelihood(trial.family, scaled, trial.sigma)
+            maximum = likelihood.maximise()
+            height = np.where(maximum.found, maximum.value + log_jacobian(trial, scaled), -np.inf)
+            model = Model(trial, *likelihood.location_scale(maximum.theta[:, np.newaxis]))
+        tails = np.where((height > best)[:, np.newaxis], log_tails(model, moved), tails)
+        best = np.fmax(best, height)
+    return tails, np.isfinite(best)
+
+
+def log_tails(model: Model, units: Lifetimes) -> Floats:
+    with np.errstate(all="ignore"):
+        z = model.z(units.lower) - (
+            0 if units.stress is None else model.slope * units.stress / model.sigma
+        )
+        return np.stack([model.distribution.family.log_cdf(z), model.distribution.family.log_sf(z)])
