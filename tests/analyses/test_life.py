@@ -32,6 +32,7 @@ def failures(header, cells, **keys):
         ("Failed?", [1, 1, 1, 0], {}),
         ("event", [True, True, True, False], {}),
         ("is_censored", [0.0, 0.0, 0.0, 1.0], {}),
+        ("Censored (0 = no, 1 = yes)", [0, 0, 0, 1], {}),
         ("Status (0 = failed)", [0, 0, 0, 1], {}),
         ("status", [0, 0, 0, 1], {"status_codes": {"failed": 0}}),
         ("censored", [1, 1, 1, 0], {"status_codes": {"suspended": 0}}),
@@ -46,7 +47,7 @@ def test_status_as_people_write_it(header, cells, keys):
     assert failures(header, cells, **keys) == 3
 
 
-@pytest.mark.parametrize("header", ["status", "censor", "cens", "state"])
+@pytest.mark.parametrize("header", ["status", "censor", "cens", "Status (1 = failure free)"])
 def test_zeros_and_ones_are_not_guessed(header):
     assert "status_codes: {failed: 1}" in refusal(failures, header, [1, 1, 1, 0])
 
@@ -69,6 +70,12 @@ def test_a_model_that_does_not_fit_cannot_pass():
     two_batches = {"time": np.concatenate([weibull(8)["time"], 4 * weibull(8)["time"]])}
     result = life(two_batches, requirement={"percent": 10, "time": 10})
     assert (result.verdict, codes(result)["poor_fit"].severity) == ("review", "critical")
+
+
+def test_a_weak_subpopulation_among_survivors_is_a_poor_fit():
+    early = np.linspace(40, 180, 20).tolist()
+    result = life({"time": [*early, 1000], "status": [*"F" * 20, "S"], "count": [3] * 20 + [330]})
+    assert "poor_fit" in codes(result)
 
 
 def test_a_near_tie_that_splits_on_the_requirement_is_for_review():
@@ -127,6 +134,11 @@ def test_rows_with_no_time_are_counted():
             "no maximum",
         ),
         ({"time": TIMES, "status": list("FFSS"), "stress": [2, 2, 1, 1]}, {}, "only one stress"),
+        (
+            {"lower": [0, 5, 0, 9], "upper": [5, None, 9, None], "count": [1, 9, 1, 9]},
+            {},
+            "no maximum",
+        ),
         ({"time": TIMES, "stress": [2] * 4}, {}, "two stresses or more"),
         (
             {"time": TIMES, "stress": [0, 1, 2, 3]},

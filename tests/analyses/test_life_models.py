@@ -220,7 +220,12 @@ def test_a_life_table():
         "status": list("FSFFSFS"),
         "count": [5, 2, 14, 20, 4, 18, 37],
     }
-    assert life(table, method="midpoints").values["parameters"] == life(rows).values["parameters"]
+    midpoints, exact, grouped = (
+        result.values["parameters"]
+        for result in (life(table, method="midpoints"), life(rows), life(table))
+    )
+    assert estimates_of(midpoints) == estimates_of(exact)
+    assert midpoints["shape"]["lower"] == grouped["shape"]["lower"]
 
     def height(shape, scale, left_at):
         model = stats.weibull_min(shape, scale=scale)
@@ -326,6 +331,43 @@ def test_failure_modes_combined():
         )
 
     assert values["log_likelihood"] - highest(height, [2, 2, 0.5]) == pytest.approx(DROP, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_combined_limits_are_closed_and_no_better_than_any_one_mode(seed):
+    lives = np.random.default_rng(seed).weibull([1.5, 4, 6], (24, 3)) * [150, 80, 75]
+    values = life(
+        {"time": lives.min(axis=1), "mode": np.array(list("abc"))[lives.argmin(axis=1)]}, times=10
+    ).values
+    for end in ("lower", "bound", "upper"):
+        rows = [
+            [*part["percentiles"], *part["reliability"], part["mean_life"]]
+            for part in (values, *values["modes"])
+        ]
+        combined, *alone = (np.array([row[end] for row in part], float) for part in rows)
+        assert (combined <= np.min(alone, axis=0) * (1 + 1e-6)).all()
+
+
+def test_a_minor_mode_can_set_the_combined_bound():
+    # SciPy's SLSQP on the joint likelihood gives 0.97376.
+    data = {
+        "time": [71, 69, 67, 45, 53, 90, 80, 60],
+        "mode": ["B", "B", "A", "B", "B", "Censored", "B", "B"],
+    }
+    assert life(data, times=10).values["reliability"][0]["bound"] == pytest.approx(
+        0.97376, abs=1e-5
+    )
+
+
+def test_the_generalised_gammas_region_runs_through_the_lognormal():
+    data = {
+        "time": [86.5, 107, 124.3, 126.7, 131.1, 133.5],
+        "status": list("FFFFFS"),
+        "count": [1] * 5 + [5],
+    }
+    assert (
+        life(data, distribution="generalized_gamma").values["parameters"]["shape"]["lower"] is None
+    )
 
 
 def test_no_failures_with_a_known_shape():

@@ -65,7 +65,7 @@ class Fitted:
     def log_likelihood(self) -> float | None:
         if self.fit is None:
             return None
-        if self.spec.method in ("ml", "midpoints"):
+        if self.spec.method == "ml":
             return self.fit.log_likelihood
         if isinstance(self.model, Model):
             return estimators.log_likelihood_of(self.model, self.data)
@@ -143,8 +143,6 @@ class Fitted:
 def fit_life(name: str, spec: LifeSpec, data: Lifetimes, modes: dict[str, Lifetimes]) -> Fitted:
     if len(modes) > 1:
         return _fit_modes(name, spec, data, modes)
-    if spec.method == "midpoints":
-        data = estimators.at_midpoints(data)
     distribution = _distribution(name, spec, data)
     if (
         not data.failures
@@ -193,10 +191,12 @@ def _distribution(name: str, spec: LifeSpec, data: Lifetimes) -> Distribution:
 def threshold_rule(name: str, spec: LifeSpec) -> str | None:
     if CATALOGUE[name].third != "threshold" or spec.fixed.threshold is not None:
         return None
-    return spec.threshold or ("ml" if spec.method in ("ml", "midpoints") else "best_r2")
+    return spec.threshold or ("ml" if spec.method == "ml" else "best_r2")
 
 
 def _by_method(spec: LifeSpec, fit: Fit, data: Lifetimes) -> Model:
+    if spec.method == "midpoints":
+        return fit_distribution(fit.distribution, estimators.at_midpoints(data)).model()
     if spec.method == "moments":
         return estimators.by_moments(fit.distribution, data)
     if spec.method == "gehan_siddiqui":
@@ -213,6 +213,7 @@ def positions_of(spec: LifeSpec) -> plotting.Positions:
 
 
 def _points(spec: LifeSpec, data: Lifetimes) -> plotting.PaperPoints:
+    data = estimators.at_midpoints(data) if spec.method == "midpoints" else data
     if data.has_intervals:
         raise EstimationError("Ranks need exact failure times. Use method: ml or midpoints.")
     return plotting.paper_points(data, positions_of(spec))

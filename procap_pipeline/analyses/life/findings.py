@@ -23,7 +23,17 @@ _ENOUGH_FAILURES = 30
 
 
 def study_findings(study: Study) -> list[Finding]:
-    checks = (_fit, _choice, _failures, _extrapolation, _shape, _model_range, _limits, _data)
+    checks = (
+        _fit,
+        _choice,
+        _failures,
+        _extrapolation,
+        _shape,
+        _model_range,
+        _stress_effect,
+        _limits,
+        _data,
+    )
     return [finding for check in checks for finding in check(study)]
 
 
@@ -186,6 +196,18 @@ def _model_range(study: Study) -> Iterator[Finding]:
     if threshold_rule(fitted.name, study.spec) in ("best_r2", "lawless"):
         message = "The limits are too narrow, since they take the threshold as known."
         yield Finding("threshold_taken_as_known", "warning", message, "Compare two parameters.")
+
+
+def _stress_effect(study: Study) -> Iterator[Finding]:
+    scale, slope = study.units.stress_scale, study.parameters.get("slope")
+    if (
+        scale
+        and slope
+        and slope["estimate"]
+        and (slope["estimate"] > 0) != (scale.model == "arrhenius")
+    ):
+        message = "The fitted life rises with the stress."
+        yield Finding("life_rises_with_stress", "warning", message, "Check the stress column.")
 
 
 def _limits(study: Study) -> Iterator[Finding]:

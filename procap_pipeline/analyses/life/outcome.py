@@ -126,7 +126,7 @@ def _methods(study: Study) -> str:
             f"Stress model: {scale.model.replace('_', ' ')}{unit}, with one spread. "
             "Plotted data is moved to the stress in use."
         )
-    about = " about the maximum-likelihood fit" * (spec.method not in ("ml", "midpoints"))
+    about = " about the maximum-likelihood fit" * (spec.method != "ml")
     sentences.append(
         f"Intervals are two-sided and bounds one-sided, at {percent(spec.confidence)} "
         f"({_INTERVALS[fitted.intervals]}{about})."

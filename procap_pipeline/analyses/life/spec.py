@@ -148,7 +148,7 @@ class LifeSpec(Spec):
         estimates_threshold = model and model.third == "threshold" and self.fixed.threshold is None
         if self.threshold and not estimates_threshold:
             yield ("threshold",), "threshold is for weibull3 and lognormal3 with none fixed."
-        if method not in ("ml", "midpoints"):
+        if method != "ml":
             if model is None or model.third == "shape" or self.threshold == "ml":
                 yield (
                     ("method",),

@@ -7,6 +7,7 @@ import numpy as np
 
 from procap_pipeline.analyses.life.spec import StatusCodes
 from procap_pipeline.errors import InputError, quote
+from procap_pipeline.sources.numbers import MISSING_MARKS
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import Mask
 
@@ -48,9 +49,11 @@ def read_status(table: Table, column: str, codes: StatusCodes, needed: Mask) -> 
 
     meanings = np.array([meaning(name) or "" for name in labels.names])[labels.codes]
     if (unknown := needed & (meanings == "")).any():
-        if {
-            labels.names[code].casefold() for code in np.unique(labels.codes[unknown])
-        } <= _YES | _NO:
+        if (
+            not listed
+            and {labels.names[code].casefold() for code in np.unique(labels.codes[unknown])}
+            <= _YES | _NO
+        ):
             raise InputError(
                 f"Column {quote(column)} has codes such as 0 and 1, which programs use in opposite "
                 "ways. Say which is a failure, as in status_codes: {failed: 1}.",
@@ -60,13 +63,24 @@ def read_status(table: Table, column: str, codes: StatusCodes, needed: Mask) -> 
     return meanings == "suspended", meanings == "left"
 
 
+def means_no_failure(mode: str) -> bool:
+    """For a cell of the mode column. A single letter, such as C or S, is a mode's name."""
+    text = mode.casefold()
+    suspended = len(text) > 1 and _first_match(_WORDS, text) == "suspended"
+    return suspended or text in (*MISSING_MARKS, "none")
+
+
 def _meaning_of_yes(header: str, listed: dict[str, Status]) -> Status | None:
     for code, status in listed.items():
         if code in _YES | _NO:
             return status if code in _YES else _OPPOSITE[status]
     # A header may spell it out, as in "Status (1 = failed)".
-    if legend := re.search(r"\b([01])\s*[=:]\s*([a-z]+)", header.casefold()):
-        named = _first_match(_WORDS, legend[2])
+    if legend := re.search(r"\b([01])\s*[=:]\s*([a-z][a-z -]*)", header.casefold()):
+        if (answer := legend[2].strip()) in ("yes", "no"):
+            named = _first_match(_YES_MEANS, re.split(r"[(\[]", header.casefold())[0])
+            named = named and (named if answer == "yes" else _OPPOSITE[named])
+        else:
+            named = _first_match(_WORDS, answer)
         return None if named not in _OPPOSITE else named if legend[1] == "1" else _OPPOSITE[named]
     return _first_match(_YES_MEANS, header.casefold())
 

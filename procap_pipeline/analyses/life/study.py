@@ -79,7 +79,7 @@ def compute_study(spec: LifeSpec, table: Table) -> Study:
         judgement=judge(fitted, requirement) if requirement else None,
         tests={
             mode: assess_life_fit(part.fit.model(), part.data, rng)
-            if isinstance(part.fit, Fit) and spec.method != "midpoints"
+            if isinstance(part.fit, Fit)
             else LifeFitTests()
             for mode, part in (fitted.parts or {"": fitted}).items()
         },

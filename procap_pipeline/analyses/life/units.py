@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from procap_pipeline.analyses.life.spec import LifeSpec
-from procap_pipeline.analyses.life.status import read_status
+from procap_pipeline.analyses.life.status import means_no_failure, read_status
 from procap_pipeline.analyses.life.stress import StressScale, read_stress
 from procap_pipeline.errors import InputError
 from procap_pipeline.sources.table import Table
@@ -40,7 +40,7 @@ def take_units(spec: LifeSpec, table: Table) -> Units:
     counts = _counts(table, columns.count, used, blank_is_zero=bool(columns.suspended))
     modes = table.labels(columns.mode) if columns.mode else None
     unnamed = (
-        np.array([name in ("", "-") for name in modes.names])[modes.codes]
+        np.array([means_no_failure(name) for name in modes.names])[modes.codes]
         if modes
         else np.zeros_like(used)
     )

@@ -141,7 +141,7 @@ class LogGamma(Family):
     @property
     def _q(self) -> float:
         # This near to 0 it is the normal for any purpose, and nearer the formulas lose digits.
-        return math.copysign(max(abs(self.shape), 1e-4), self.shape)
+        return math.copysign(max(abs(self.shape), 1e-3), self.shape)
 
     def density_terms(self, z: Floats) -> Terms:
         q, k = self._q, self._q**-2

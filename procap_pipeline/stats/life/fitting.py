@@ -170,14 +170,15 @@ def _by_profile(distribution: Distribution, data: Lifetimes) -> Fit | None:
         & (inner > neighbours.min(axis=0) + 1e-7)
         & (neighbours.min(axis=0) > -1e299)
     )
+    if distribution.third == "shape":
+        # Unlike a threshold, it has no spike to excuse an edge that is higher than the peak.
+        peaks = peaks[inner[peaks] >= heights.max()]
     if not peaks.size:
+        edge = "the first failure" if heights[-1] < heights[-2] else "minus infinity"
+        edge = "the end of its range, ±4" if distribution.third == "shape" else edge
         raise NoInteriorMaximumError(
-            f"The likelihood has no maximum in the {distribution.third}: it rises all the way to "
-            + (
-                "the first failure."
-                if distribution.third == "threshold" and heights[-1] < heights[-2]
-                else "infinity."
-            )
+            f"The likelihood has no maximum in the {distribution.third}: "
+            f"it rises all the way to {edge}."
         )
     peak = peaks[inner[peaks].argmax()]
     best = optimize.minimize_scalar(

@@ -156,8 +156,9 @@ def _edge(profile: Profile, level: float, way: int) -> tuple[float, bool]:
     """Where the profile falls to `level`, or else how far it goes, and whether it never fell."""
     inside = profile.best
     for place in profile.grid[::way][way * profile.grid[::way] > way * inside].tolist():
-        height = profile.height(place)
-        if height < level:
+        if (fit := profile.at(place)) is None:
+            continue  # A slice with no maximum of its own says nothing of where the region ends.
+        if (height := fit.log_likelihood) < level:
             ends = sorted((inside, place))
             return optimize.brentq(
                 lambda x: max(profile.height(x) - level, -1e3), ends[0], ends[1]

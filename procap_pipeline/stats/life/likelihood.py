@@ -110,10 +110,11 @@ class Likelihood:
                     gradient + parts[1],
                     information + parts[2],
                 )
-        value[~np.isfinite(value + information.sum(axis=(1, 2)))] = -np.inf
+            value[~np.isfinite(value + information.sum(axis=(1, 2)))] = -np.inf
         free = slice(0 if self._fixed is None else 1, None)
         return Evaluation(value, gradient[:, free], information[:, free, free])
 
+    @np.errstate(all="ignore")
     def maximise(self) -> Maximum:
         theta = self._start()
         value, gradient, information = self.evaluate(theta)
@@ -130,7 +131,7 @@ class Likelihood:
             active, step = active[going], step[going]
             trial = theta[active] + reach[active, np.newaxis] * step
             there = self.evaluate(trial, active)
-            better = there.value >= value[active] - 1e-12 * (1 + np.abs(value[active]))
+            better = there.value >= value[active] - 1e-10 * (1 + np.abs(value[active]))
             moved = active[better]
             theta[moved], value[moved] = trial[better], there.value[better]
             gradient[moved], information[moved] = there.gradient[better], there.information[better]
@@ -139,6 +140,9 @@ class Likelihood:
         found[found] = np.linalg.det(information[found]) > 1e-12 / (
             1 + (theta[found] ** 2).sum(axis=1)
         )
+        if self._fixed is None:
+            # Nor is an infinite sigma one, as when the same share has failed at every inspection.
+            found &= theta[:, 0] ** 2 * information[:, 0, 0] > 1e-12
         return Maximum(theta, value, information, found)
 
     def _start(self) -> Floats:

@@ -12,7 +12,7 @@ from procap_pipeline.stats.life.fitting import Fit, JointFit
 from procap_pipeline.stats.life.likelihood import Evaluation, solve
 from procap_pipeline.stats.life.quantities import Quantity
 
-_MOST_STEPS = 80
+_MOST_STEPS = 200
 
 
 def extremes(
@@ -22,32 +22,56 @@ def extremes(
 
     It is -inf where the fit itself is below the level, and +inf where the region sets no limit.
     """
-    count = signs.size
-    theta = np.tile(fit.theta, (count, 1))
+    center = np.tile(fit.theta, (signs.size, 1))
+    starts = [center]
+    if isinstance(fit, JointFit):
+        # Any one mode can be the worst case, and each makes a local extreme of its own.
+        for index in range(len(fit.modes)):
+            alone = _of_one_mode(quantity, index)
+            starts.append(_climb(fit, alone, arguments, signs, levels, center)[1])
+    found = [_climb(fit, quantity, arguments, signs, levels, start)[0] for start in starts]
+    return np.asarray(np.fmax.reduce(found))
+
+
+def _of_one_mode(quantity: Quantity, index: int) -> Quantity:
+    return Quantity(lambda model, arguments: quantity.working(model.modes[index], arguments))
+
+
+def _climb(
+    fit: Fit | JointFit,
+    quantity: Quantity,
+    arguments: Floats,
+    signs: Floats,
+    levels: Floats,
+    start: Floats,
+) -> tuple[Floats, Floats]:
+    """The extremes that are reached from `start`, and where they are."""
+    theta = start.copy()
     best = signs * quantity.working(fit.model(theta), arguments)
     best[levels > fit.log_likelihood] = -np.inf
-    room, reach = fit.log_likelihood - levels, np.ones(count)
-    slopes, information = np.zeros_like(theta), np.tile(fit.information, (count, 1, 1))
+    height, slopes, information = fit.evaluate(theta)
+    reach, first_gain, earlier = np.ones_like(best), np.zeros_like(best), best.copy()
     active = np.flatnonzero(np.isfinite(best))
-    first_gain = None
-    for _ in range(_MOST_STEPS):
+    for step in range(_MOST_STEPS):
         uphill = signs[active, np.newaxis] * gradient_of(
             fit, quantity, arguments[active], theta[active]
         )
         to_center, along = (solve(information[active], v) for v in (slopes[active], uphill))
-        radius = np.sqrt(2 * room[active] + np.vecdot(slopes[active], to_center))
-        steps = to_center + along * (radius / np.sqrt(np.vecdot(uphill, along)))[:, np.newaxis]
+        radius = np.sqrt(
+            2 * (height - levels)[active].clip(0) + np.vecdot(slopes[active], to_center)
+        )
+        error = np.sqrt(np.vecdot(uphill, along))
+        steps = to_center + along * (radius / error)[:, np.newaxis]
         gain = np.vecdot(uphill, steps)
-        if first_gain is None:
-            first_gain = np.zeros(count)
-            first_gain[active] = gain
-        else:
+        if step:
             # The likelihood has gone flat, or the quantity has no limit along the edge.
             best[active[~np.isfinite(gain)]] = np.inf
+        else:
+            first_gain[active] = radius * error
         going = gain * reach[active] > 1e-8 * first_gain[active]
         active, steps = active[going], steps[going]
         if not active.size:
-            return best
+            return best, theta
 
         trial, there = _onto_edge(
             fit, theta[active] + reach[active, np.newaxis] * steps, levels[active]
@@ -56,16 +80,22 @@ def extremes(
         # A ray that never reaches the edge has met a sigma of infinity, or has run off for ever.
         loose = there.value - levels[active] > 1e-4
         better = values > best[active]
+        # A step that overshoots a curved ridge can still gain a little, and would zigzag.
+        apt = values - best[active] > 0.1 * gain[going] * reach[active]
+        reach[active] = np.where(apt, np.minimum(1.5 * reach[active], 1), reach[active] / 3)
         moved = active[better]
-        theta[moved], best[moved], room[moved] = trial[better], values[better], 0
+        theta[moved], best[moved], height[moved] = (
+            trial[better],
+            values[better],
+            there.value[better],
+        )
         slopes[moved], information[moved] = there.gradient[better], there.information[better]
-        reach[active] = np.where(better, np.minimum(2 * reach[active], 1), reach[active] / 4)
         best[active[loose & better]] = np.inf
         active = active[np.isfinite(best[active])]
-        if not active.size:
-            return best
-    best[active] = np.inf
-    return best
+        if step == _MOST_STEPS // 2:
+            earlier = best.copy()
+    best[active[(best - earlier)[active] > 1e-4 * first_gain[active]]] = np.inf
+    return best, theta
 
 
 def gradient_of(
