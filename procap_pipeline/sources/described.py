@@ -103,7 +103,7 @@ def _limits(spec: Spec, dataset: Dataset, table: Table) -> Limits:
                 table.first_of(), columns.nominal or "", lambda _: "A tolerance needs a nominal."
             )
         if minus is not None:
-            lower = _decimal_sum(nominal, minus * _sign_of_minus(spec, dataset))
+            lower = _decimal_sum(nominal, minus * _sign_of_minus(spec, dataset, table))
         if plus is not None:
             upper = _decimal_sum(nominal, plus)
     if lower == upper and lower in (0, nominal):
@@ -127,12 +127,14 @@ def _limits(spec: Spec, dataset: Dataset, table: Table) -> Limits:
     return validate(Limits, ends | {"target": nominal if inside else None})
 
 
-def _sign_of_minus(spec: Spec, dataset: Dataset) -> int:
+def _sign_of_minus(spec: Spec, dataset: Dataset, table: Table) -> int:
     """Some machines write the minus tolerance with its sign, and some without."""
     if spec.data.minus_tolerance:
         return 1 if spec.data.minus_tolerance == "added" else -1
     columns: Columns = spec.columns
-    minus = dataset.numbers(columns.minus_tolerance or "").values
+    # Every characteristic of this result's own files is evidence, but no other supplier's file is.
+    in_own_files = np.isin(dataset.files, table.files) if len(dataset.sheets) > 1 else True
+    minus = np.where(in_own_files, dataset.numbers(columns.minus_tolerance or "").values, np.nan)
     plus = dataset.numbers(columns.plus_tolerance).values if columns.plus_tolerance else -np.inf
     if not (minus > 0).any():
         return 1

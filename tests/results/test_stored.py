@@ -19,9 +19,12 @@ def test_the_order_of_verdicts():
     assert [worst(reversed(order[start:])) for start in range(5)] == order
 
 
-def test_a_result_stored_in_format_1_opens_whole_and_renders():
-    # This file stands for those that users keep. Never regenerate it.
-    path = ROOT / "tests/results/format_1.json"
+@pytest.mark.parametrize(
+    ("analysis", "text"), [("capability", "Ppk 0.75"), ("life", "10 failures")]
+)
+def test_a_result_stored_in_format_1_opens_whole_and_renders(analysis, text):
+    # These files stand for those that users keep. Never regenerate them.
+    path = ROOT / f"tests/results/format_1_{analysis}.json"
     study = procap.load(path)
 
     def holds(now, then):
@@ -32,8 +35,8 @@ def test_a_result_stored_in_format_1_opens_whole_and_renders():
         return now == then
 
     assert holds(json.loads(study.to_json()), json.loads(path.read_bytes()))
-    assert "Ppk 0.75" in " ".join(pdf_pages(study.to_pdf()))
-    assert "Shapiro-Wilk" in study.to_html()
+    assert text in " ".join(pdf_pages(study.to_pdf()))
+    assert "Details: " in study.to_html()
 
 
 @pytest.mark.parametrize(

@@ -219,3 +219,15 @@ def test_a_filter_on_merged_cells_is_pointed_out():
         "fill_down"
         in codes(run_on(path, data={"where": {"line": "A"}}).result())["blank_labels"].action
     )
+
+
+def test_each_file_settles_the_sign_of_its_own_minus_tolerances():
+    for name, minus in (("a.csv", -0.1), ("b.csv", 0.1)):
+        write(name, f"feature,nom,-tol,+tol,meas\nBore,10,{minus},0.1,10.01\nBore,,,,10.02\n")
+    study = run_on("*.csv", columns=LONG, data={"by": "file"})
+    assert [result.values["limits"]["lower"] for result in study.results] == [9.9, 9.9]
+
+
+def test_a_header_merged_over_numbered_columns():
+    path = write("a.csv", "sample;x;;\n;1;2;3\n1;5,1;5,2;5,0\n2;5,3;5,1;5,2\n")
+    assert "row 2: This row numbers the columns" in refusal(run_on, path)

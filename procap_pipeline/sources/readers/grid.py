@@ -77,6 +77,12 @@ def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset
         cells = zip(headers, grid.row(first - 1), strict=True)
         units = {header: cell.strip("[]() ") for header, cell in cells if _is_given(cell)}
         read_as["units_row"], positions = str(first), positions[1:]
+    if positions.size and _numbers_the_columns(grid.row(int(positions[0])), headers):
+        message = (
+            "This row numbers the columns under one header, and holds no readings. "
+            "Give each column its own name, or set data.header_row."
+        )
+        raise InputError(Problem(message, f"{name}, row {positions[0] + 1}"))
     if not positions.size:
         raise InputError(Problem(f"There are no rows under the header in row {header + 1}.", name))
 
@@ -186,6 +192,14 @@ def _has_units(row: _Row) -> bool:
         for cell in cells
     )
     return 0 < 2 * units >= len(cells)
+
+
+def _numbers_the_columns(row: _Row, headers: list[str]) -> bool:
+    """Such as 1, 2, 3 under a header that is merged across them."""
+    return any(
+        row[at : at + 2] == ("1", "2") and headers[at] and not headers[at + 1]
+        for at in range(len(row) - 1)
+    )
 
 
 def _is_given(cell: str | None) -> bool:
