@@ -1,4 +1,4 @@
-"""Process capability reports from YAML study specs.
+"""Process capability and reliability reports from YAML study specs.
 
 The names here and in `procap_pipeline.plugin` are the public interface.
 """

@@ -13,7 +13,7 @@ from procap_pipeline.report.formats import FORMATS, check_format
 from procap_pipeline.version import __version__
 
 app = typer.Typer(
-    help="Process capability reports from YAML study specs.",
+    help="Process capability and reliability reports from YAML study specs.",
     epilog="Exit codes: 0 done; 1 a verdict reached --fail-on; 2 input refused; 3 internal error.",
     no_args_is_help=True,
     add_completion=False,
