@@ -67,9 +67,9 @@ class Inputs:
 
     def _by_column(self, entry: Characteristic) -> list[Characteristic]:
         """Settle which columns an entry reads, where that depends on the data's headers."""
-        options = _written_options(entry)
         own_column = (("columns", entry.role), entry.name) in list(_written_columns(entry))
-        if options is None or own_column or not (entry.matches_headers or entry.inherits_readings):
+        undecided = not own_column and (entry.matches_headers or entry.inherits_readings)
+        if not undecided or (options := _written_options(entry)) is None:
             return [entry]
         in_use = {fold(name) for key, name in _written_columns(entry) if key[1] != entry.role}
         try:

@@ -31,7 +31,7 @@ def anderson_darling(ordered: Floats, sample: Summary) -> FitTest | None:
     if sample.n < FEWEST_READINGS:
         return None
     scores = (ordered - sample.mean) / sample.deviation
-    statistic = _a_squared(special.log_ndtr(scores), special.log_ndtr(-scores))
+    statistic = float(a_squared(special.log_ndtr(scores), special.log_ndtr(-scores)))
     return FitTest(statistic, _anderson_darling_p(statistic, sample.n))
 
 
@@ -61,8 +61,7 @@ def rounded_anderson_darling(ordered: Floats, sample: Summary, resolution: float
         ends = [np.repeat(special.log_ndtr(end), counts) for end in (at_low, at_high)]
         return np.asarray(np.logaddexp(ends[0] + np.log1p(-share), ends[1] + np.log(share)))
 
-    # Readings from a finer gage have cells that overlap their neighbours', hence the sorts.
-    evened = _a_squared(np.sort(log_tail(low, high)), -np.sort(-log_tail(-low, -high)))
+    evened = float(a_squared(log_tail(low, high), log_tail(-low, -high)))
     # By symmetry, take every cell in the lower tail, and keep far ones from underflowing.
     nearest = -np.minimum(np.abs(scores), 30)
     outer, inner = (special.ndtr(nearest + half * step / sigma) for half in (-0.5, 0.5))
@@ -128,9 +127,11 @@ def plotting_positions(n: int, rank_adjustment: float, size_adjustment: float) -
     return (np.arange(1.0, n + 1) - rank_adjustment) / (n + size_adjustment)
 
 
-def _a_squared(log_below: Floats, log_above: Floats) -> float:
-    n = log_below.size
-    return float(-n - np.arange(1.0, 2 * n, 2) @ (log_below + log_above[::-1]) / n)
+def a_squared(log_below: Floats, log_above: Floats) -> Floats:
+    """The Anderson-Darling statistic of each sample on the last axis, from its logged tails."""
+    n = log_below.shape[-1]
+    tails = np.sort(log_below) + np.sort(log_above)
+    return np.asarray(-n - tails @ np.arange(1.0, 2 * n, 2) / n)
 
 
 def _anderson_darling_p(statistic: float, n: int) -> float:

@@ -109,6 +109,7 @@ class Fitted:
         (mean,) = _estimates(self.table(quantities.mean_life(self.distribution), np.zeros(1)))
         return None if np.isinf(mean.estimate) else mean
 
+    @cached_property
     def parameters(self) -> dict[str, dict[str, float | None]]:
         if self.parts:
             return {}

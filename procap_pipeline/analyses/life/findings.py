@@ -136,7 +136,7 @@ def _shape(study: Study) -> Iterator[Finding]:
     if not fitted.distribution.is_weibull or fitted.distribution.sigma:
         return
     for mode, part in (fitted.parts or {"": fitted}).items():
-        shape = (part.parameters() if mode else study.parameters)["shape"]
+        shape = part.parameters["shape"]
         estimate, lower, upper = (
             shape["estimate"] or 0,
             shape["lower"] or 0,
@@ -199,7 +199,7 @@ def _model_range(study: Study) -> Iterator[Finding]:
 
 
 def _stress_effect(study: Study) -> Iterator[Finding]:
-    scale, slope = study.units.stress_scale, study.parameters.get("slope")
+    scale, slope = study.units.stress_scale, study.fitted.parameters.get("slope")
     if (
         scale
         and slope
@@ -215,7 +215,7 @@ def _limits(study: Study) -> Iterator[Finding]:
     ends = [end for figure in figures for end in (figure.lower, figure.upper)]
     ends += [
         p[end]
-        for p in study.parameters.values()
+        for p in study.fitted.parameters.values()
         for end in ("lower", "upper")
         if p[end] is not None
     ]

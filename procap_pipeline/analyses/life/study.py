@@ -42,7 +42,6 @@ class Study:
     ranking: Ranking | None
     percentiles: dict[float, Estimate]
     reliabilities: dict[float, Estimate]
-    parameters: dict[str, dict[str, float | None]]
     judgement: Judgement | None
     tests: dict[str, LifeFitTests]
     """By mode, or under "" if there is only one."""
@@ -75,7 +74,6 @@ def compute_study(spec: LifeSpec, table: Table) -> Study:
         ranking=ranking,
         percentiles=dict(zip(percents, fitted.percentiles(percents), strict=True)),
         reliabilities=dict(zip(times, fitted.reliabilities(times), strict=True)),
-        parameters=fitted.parameters(),
         judgement=judge(fitted, requirement) if requirement else None,
         tests={
             mode: assess_life_fit(part.fit.model(), part.data, rng)

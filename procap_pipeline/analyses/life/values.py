@@ -24,7 +24,7 @@ def study_values(study: Study) -> dict[str, object]:
         "longest_time": data.times.max(),
         "distribution": fitted.name,
         "distribution_title": fitted.distribution.title,
-        "parameters": study.parameters,
+        "parameters": fitted.parameters,
         "log_likelihood": fitted.log_likelihood,
         "percentiles": _rows("percent", study.percentiles),
         "reliability": _rows("time", study.reliabilities),
@@ -58,7 +58,7 @@ def _mode(study: Study, name: str, part: Fitted) -> dict[str, object]:
     return {
         "name": name,
         "failures": part.data.failures,
-        "parameters": part.parameters(),
+        "parameters": part.parameters,
         "log_likelihood": part.log_likelihood,
         "percentiles": _rows(
             "percent", dict(zip(percents, part.percentiles(percents), strict=True))

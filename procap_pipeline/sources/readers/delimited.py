@@ -178,8 +178,7 @@ def _check_widths(
     """A row with too few or too many cells has its readings under the wrong headers."""
     full = int(widths[body.header_position])
     needed = max(index for index, header in enumerate(body.headers) if header) + 1
-    filled = grid.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
-    ragged = filled & (widths < needed)
+    ragged = body.filled & (widths < needed)
     for surplus in grid.get_columns()[full:]:
         ragged |= surplus.is_not_null().to_numpy()
     positions = body.positions[ragged[body.positions]]

@@ -12,7 +12,7 @@ from procap_pipeline.sources.names import count_named, fold, tidy
 from procap_pipeline.sources.numbers import MISSING_MARKS, looks_numeric
 from procap_pipeline.sources.sheet import UNHEADED
 from procap_pipeline.spec.data import Reading, parse_range
-from procap_pipeline.stats.base import Ints
+from procap_pipeline.stats.base import Ints, Mask
 
 HEADER_SEARCH_ROWS = 200
 
@@ -27,6 +27,8 @@ _KNOWN_UNITS = frozenset(_UNITS.split())
 class Body:
     """The table of a grid. `positions` index the grid's rows, so row numbers are one more."""
 
+    filled: Mask
+    """Which of the grid's rows have any cell."""
     header_position: int
     headers: list[str]
     """One for each of the grid's columns, blank where it has none."""
@@ -99,7 +101,7 @@ def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset
         for index, (header, cells) in enumerate(zip(headers, body, strict=True))
         if header or cells.null_count() < len(cells)
     }
-    return Body(header, headers, columns, positions, units, read_as)
+    return Body(filled, header, headers, columns, positions, units, read_as)
 
 
 def find_header(rows: list[_Row], wanted: frozenset[str]) -> int:

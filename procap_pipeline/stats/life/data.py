@@ -34,6 +34,12 @@ class Lifetimes:
         return not (self.exact | self.suspended).all()
 
     @property
+    def ends_on_a_failure(self) -> bool:
+        """Whether the data is complete, or censored at its last exact failure (type II)."""
+        failures = self.upper[self.exact]
+        return bool(failures.size and (self.lower[self.suspended] == failures.max()).all())
+
+    @property
     def units(self) -> int:
         return int(self.counts.sum())
 

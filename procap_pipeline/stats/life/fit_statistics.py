@@ -5,11 +5,6 @@ import numpy as np
 from procap_pipeline.stats.base import Floats, Mask
 
 
-def a_squared(tails: Floats) -> Floats:
-    n = tails.shape[-1]
-    return np.asarray(-n - np.sort(tails).sum(axis=0) @ np.arange(1.0, 2 * n, 2) / n)
-
-
 def hollander_proschan(log_sf: Floats, failed: Mask) -> Floats:
     """Their C* of 1979: the model's reliability averaged over the Kaplan-Meier jumps, less ½."""
     model, surviving, at_risk = _beside_kaplan_meier(log_sf, failed)

@@ -16,7 +16,8 @@ from procap_pipeline.stats.life import fit_statistics as statistics
 from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.distributions import Model
 from procap_pipeline.stats.life.families import SEV
-from procap_pipeline.stats.life.resampling import ends_on_a_failure, log_tails, refit, simulate
+from procap_pipeline.stats.life.resampling import log_tails, refit, simulate
+from procap_pipeline.stats.normality import a_squared
 
 FEWEST_FAILURES = 4
 MOST_UNITS = 10_000
@@ -73,7 +74,7 @@ def assess_life_fit(model: Model, data: Lifetimes, rng: np.random.Generator) -> 
         )
     }
     if units.exact.all():
-        found["anderson_darling"] = test(lambda _, logs: statistics.a_squared(logs))
+        found["anderson_darling"] = test(lambda _, logs: a_squared(logs[0], logs[1]))
     else:
         found["cramer_von_mises"] = test(
             lambda x, logs: statistics.cramer_von_mises(logs[1], x.exact)
@@ -81,7 +82,7 @@ def assess_life_fit(model: Model, data: Lifetimes, rng: np.random.Generator) -> 
     one_extreme_value = (
         distribution.family is SEV and not distribution.third and data.stress is None
     )
-    if one_extreme_value and ends_on_a_failure(units):
+    if one_extreme_value and units.ends_on_a_failure:
         spacings = statistics.expected_spacings(data.units, data.failures)
         found["mann_scheuer_fertig"] = test(
             lambda x, _: statistics.mann_scheuer_fertig(distribution.to_scale(x.upper), spacings)

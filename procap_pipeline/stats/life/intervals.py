@@ -121,16 +121,13 @@ class Weibayes(Inference):
                 "No unit ran past the threshold, so nothing is known of its life."
             )
         # A test that ran on past its last failure might have been about to have another.
-        ended_on_failure = (
-            failures and (data.times[data.suspended] == data.times[data.exact].max()).all()
-        )
-        self.df = 2 * failures + (0 if ended_on_failure else 2)
+        df = 2 * failures + (0 if data.ends_on_a_failure else 2)
         tail = (1 - confidence) / 2
         counts = [
             failures or np.nan,
-            special.gammainccinv(self.df / 2, tail),
+            special.gammainccinv(df / 2, tail),
             special.gammaincinv(failures, tail) if failures else 0.0,
-            special.gammainccinv(self.df / 2, 1 - confidence),
+            special.gammainccinv(df / 2, 1 - confidence),
         ]
         with np.errstate(divide="ignore"):
             mu = (log_total - np.log(np.array(counts, float))) / shape

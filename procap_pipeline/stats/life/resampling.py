@@ -14,11 +14,6 @@ from procap_pipeline.stats.life.nonparametric import kaplan_meier
 from procap_pipeline.stats.resolution import infer_resolution
 
 
-def ends_on_a_failure(units: Lifetimes) -> bool:
-    """Whether the data is complete, or censored at its last failure (type II)."""
-    return bool((units.lower[units.suspended] == units.upper[units.exact].max()).all())
-
-
 def simulate(model: Model, units: Lifetimes, count: int, rng: np.random.Generator) -> Lifetimes:
     shift = 0 if units.stress is None else model.slope * units.stress
     shares = rng.uniform(1e-16, 1, (count, units.counts.size))
@@ -31,7 +26,7 @@ def simulate(model: Model, units: Lifetimes, count: int, rng: np.random.Generato
             np.isfinite(model.distribution.to_scale(rounded - step / 4)), rounded, rounded + step
         )
 
-    if ends_on_a_failure(units):
+    if units.ends_on_a_failure:
         failed = times.argsort(axis=1).argsort(axis=1) < failures.size
         stops = np.sort(times)[:, [failures.size - 1]]
     else:
