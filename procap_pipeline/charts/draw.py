@@ -22,10 +22,11 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import IdentityTransform
 
-from procap_pipeline.charts import theme
+from procap_pipeline.charts import legend, theme
 from procap_pipeline.charts.labels import choose_ticks, fit_text, spread_apart, text_width
+from procap_pipeline.charts.markers import marker_of
 from procap_pipeline.charts.model import Axis, Bars, Chart, Line, Mark, Numbers, Points
-from procap_pipeline.charts.theme import FONT_SIZE, PENS, Pen
+from procap_pipeline.charts.theme import FONT_SIZE, PENS, Pen, pen_of
 from procap_pipeline.stats.base import Floats
 
 _SETTINGS: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "procap", "text.usetex": False}
@@ -34,9 +35,6 @@ _SETTINGS_LOCK = threading.Lock()
 _LINE_HEIGHT = FONT_SIZE * 1.25
 _WIDEST_LABEL = 90.0
 _TITLE_HEIGHT = 17.0
-_DIAMOND = Path([(0, 1.5), (1.5, 0), (0, -1.5), (-1.5, 0), (0, 1.5)], closed=True)
-_TRIANGLE = Path([(-0.8, 1), (1.2, 0), (-0.8, -1), (-0.8, 1)], closed=True)
-_DOT = Path.unit_regular_polygon(10)
 
 
 def to_svg(chart: Chart, height: float = theme.HEIGHT) -> str:
@@ -87,7 +85,9 @@ class _Drawing:
 
         x_range, y_range = _ranges(chart)
         bottom = _LINE_HEIGHT * (2 if chart.x.label else 1) + 6
+        entries = legend.lay_out(chart, self.width)
         top = height - _TITLE_HEIGHT - (_LINE_HEIGHT + 2) * bool(marks)
+        top -= _LINE_HEIGHT * max((entry.row for entry in entries), default=0)
         y_ticks = choose_ticks(chart.y, *y_range, top - bottom, lambda _: _LINE_HEIGHT * 1.1)
         # Stacked wide charts share an x axis, so their margins are kept equal where they can be.
         least_left, least_right = (30.0, 50.0) if chart.shape == "wide" else (10.0, 7.0)
@@ -105,18 +105,23 @@ class _Drawing:
         for layer in chart.layers:
             match layer:
                 case Line():
-                    self._polyline(self.x(layer.x), self.y(layer.y), PENS[layer.style])
+                    pen = pen_of(layer.style, layer.series)
+                    self._polyline(self.x(layer.x), self.y(layer.y), pen)
                 case Points():
                     self._points(layer)
                 case Bars():
                     self._bars(layer)
         self._marks(marks)
         self._end_labels(labelled)
-        self._heading(chart.title, [line for line in lines if line.legend])
+        self._heading(chart.title, entries)
 
     def _frame(self, chart: Chart, y_ticks: list[tuple[float, str]]) -> None:
         x, y = self.x, self.y
-        x_ticks = choose_ticks(chart.x, x.low, x.high, x.end - x.start, lambda t: text_width(t) + 7)
+        length, gap = x.end - x.start, 2 if chart.x.categories else 7
+        widest = max(length / len(chart.x.categories) - gap - 0.1, 18) if chart.x.categories else 60
+        x_ticks = choose_ticks(
+            chart.x, x.low, x.high, length, lambda text: text_width(text) + gap, widest
+        )
         across = [x.start, x.end, x.end, x.start, x.start]
         up = [y.start, y.start, y.end, y.end, y.start]
         for place, text in x_ticks:
@@ -135,16 +140,22 @@ class _Drawing:
         y_label = fit_text(chart.y.label, y.end - y.start + 20)
         self._text(FONT_SIZE, (y.start + y.end) / 2, y_label, "center", rotation=90)
 
-    def _heading(self, title: str, entries: list[Line]) -> None:
-        baseline, right = self.height - theme.TITLE_SIZE - 4, self.width - 4
-        for line in reversed(entries):
-            legend = fit_text(line.legend or "", 60)
-            right -= text_width(legend)
-            self._text(right, baseline, legend, "left")
-            sample = np.array([right - 14, right - 2])
-            self._polyline(sample, np.full(2, baseline + 2.2), PENS[line.style])
-            right -= 17
-        title = fit_text(title, right, theme.TITLE_SIZE * 1.05)
+    def _heading(self, title: str, entries: list[legend.Entry]) -> None:
+        baseline = self.height - theme.TITLE_SIZE - 4
+        for entry in entries:
+            level = baseline - entry.row * _LINE_HEIGHT - bool(entry.row)
+            self._text(entry.left + legend.SAMPLE_WIDTH, level, entry.text, "left")
+            left, right = entry.left, entry.left + legend.SAMPLE_WIDTH - 2
+            for layer in entry.layers:
+                match layer:
+                    case Line():
+                        pen = pen_of(layer.style, layer.series)
+                        self._polyline(np.array([left, right]), np.full(2, level + 2.2), pen)
+                    case Points():
+                        self._markers(np.array([[(left + right) / 2, level + 2.2]]), layer)
+                    case Bars():
+                        self._boxes([_box(right - 7, right, level, level + 4.6)], layer)
+        title = fit_text(title, self.width - 4, theme.TITLE_SIZE * 1.05)
         self._text(
             0, baseline, title, "left", color=theme.INK, size=theme.TITLE_SIZE, weight="bold"
         )
@@ -152,18 +163,17 @@ class _Drawing:
     def _points(self, points: Points) -> None:
         centres = np.column_stack([self.x(points.x), self.y(points.y)])
         shown = centres[~np.isnan(centres).any(axis=1)]
-        if not shown.size:
-            return
-        shape = {"signal": _DIAMOND, "suspension": _TRIANGLE}.get(points.style, _DOT)
-        radius = 1.7 if len(shown) <= 60 else 1.15 if len(shown) <= 250 else 0.8
-        # All the markers form one path: WeasyPrint is slow on an element for each.
-        outlines = np.round(shown[:, np.newaxis] + radius * np.asarray(shape.vertices), 2).reshape(
-            -1, 2
-        )
-        colour = PENS[points.style].colour
-        self._path(Path(outlines, np.tile(np.asarray(shape.codes), len(shown))), None, colour)
+        if shown.size:
+            self._markers(shown, points)
+            self._notes(centres, points.notes, pen_of(points.style, points.series).colour)
 
-        self._notes(centres, points.notes, colour)
+    def _markers(self, centres: Floats, points: Points) -> None:
+        shape = marker_of(points)
+        radius = 1.7 if len(centres) <= 60 else 1.15 if len(centres) <= 250 else 0.8
+        # All the markers form one path: WeasyPrint is slow on an element for each.
+        outlines = np.round(centres[:, np.newaxis] + radius * np.asarray(shape.vertices), 2)
+        path = Path(outlines.reshape(-1, 2), np.tile(np.asarray(shape.codes), len(centres)))
+        self._path(path, None, pen_of(points.style, points.series).colour)
 
     def _notes(self, centres: Floats, notes: Sequence[str], colour: str) -> None:
         """A note goes on its point's outer side if that is clear, else the inner, or nowhere."""
@@ -186,17 +196,21 @@ class _Drawing:
                 self._text(x, height - size * 0.35, note, "center", color=colour, size=size)
 
     def _bars(self, bars: Bars) -> None:
-        edges, base = self.x(bars.edges), self.y.start
+        edges, base = self.x(bars.edges), self.y([0])[0]
+        heights = np.nan_to_num(np.asarray(bars.heights, dtype=float))
         # A class of one among thousands must still show.
-        tops = np.maximum(self.y(bars.heights), base + 1)
+        tops = base + np.sign(heights) * np.maximum(np.abs(self.y(heights) - base), 1)
         boxes = [
-            Path(
-                [(left, base), (left, top), (right, top), (right, base), (left, base)], closed=True
-            )
-            for left, right, top, height in zip(edges, edges[1:], tops, bars.heights, strict=False)
-            if height
+            _box(left, right, base, top)
+            for left, right, top in zip(edges, edges[1:], tops, strict=False)
+            if top != base
         ]
-        self._path(Path.make_compound_path(*boxes), Pen(PENS["data"].colour, 0.3), theme.BAR_FILL)
+        if boxes:
+            self._boxes(boxes, bars)
+
+    def _boxes(self, boxes: list[Path], bars: Bars) -> None:
+        outline = Pen(pen_of("data", bars.series).colour, 0.3)
+        self._path(Path.make_compound_path(*boxes), outline, theme.fill_of(bars.series))
 
     def _marks(self, marks: list[Mark]) -> None:
         places = self.x([mark.x for mark in marks]).tolist()
@@ -214,7 +228,8 @@ class _Drawing:
         ends = self._labelled_levels
         centres = spread_apart(ends, [_LINE_HEIGHT] * len(ends), self.y.start - 3, self.y.end + 3)
         for line, centre in zip(lines, centres, strict=True):
-            label, colour = fit_text(line.end_label or "", _WIDEST_LABEL), PENS[line.style].colour
+            label = fit_text(line.end_label or "", _WIDEST_LABEL)
+            colour = pen_of(line.style, line.series).colour
             self._text(self.x.end + 3, centre - FONT_SIZE * 0.35, label, "left", color=colour)
 
     def _polyline(self, x: Floats, y: Floats, pen: Pen) -> None:
@@ -242,6 +257,10 @@ class _Drawing:
             self.figure.add_artist(artist)
 
 
+def _box(left: float, right: float, base: float, top: float) -> Path:
+    return Path([(left, base), (left, top), (right, top), (right, base), (left, base)], closed=True)
+
+
 def _last(values: Floats) -> float:
     return float(values[~np.isnan(values)][-1])
 
@@ -264,9 +283,13 @@ def _ranges(chart: Chart) -> tuple[tuple[float, float], tuple[float, float]]:
 
 
 def _padded(series: list[Numbers], axis: Axis, share: float) -> tuple[float, float]:
+    if axis.categories:
+        return -0.5, len(axis.categories) - 0.5
     values = np.concatenate([np.empty(0), *(np.asarray(part, dtype=float) for part in series)])
     values = values[np.isfinite(values)]
     low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
     low = low if axis.minimum is None else axis.minimum
+    high = high if axis.maximum is None else axis.maximum
     margin = (high - low) * share or abs(high) * share or 1.0
-    return low - margin * (axis.minimum is None), high + margin
+    low -= margin * (axis.minimum is None)
+    return low, high + margin * (axis.maximum is None or high <= low)

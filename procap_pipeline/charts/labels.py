@@ -32,6 +32,13 @@ def fit_text(text: str, width: float, size: float = FONT_SIZE) -> str:
     return text
 
 
+def _shortened(names: Sequence[str], width: float) -> list[str]:
+    """Cut names at the end, or at the start if only their ends tell them apart."""
+    heads = [fit_text(name, width) for name in names]
+    tails = [fit_text(name[::-1], width)[::-1] for name in names]
+    return max(heads, tails, key=lambda labels: len(set(labels)))
+
+
 def spread_apart(
     wanted: Sequence[float], sizes: Sequence[float], low: float, high: float
 ) -> list[float]:
@@ -48,7 +55,12 @@ def spread_apart(
 
 
 def choose_ticks(
-    axis: Axis, low: float, high: float, length: float, extent: Callable[[str], float]
+    axis: Axis,
+    low: float,
+    high: float,
+    length: float,
+    extent: Callable[[str], float],
+    widest: float = 60,
 ) -> list[tuple[float, str]]:
     """As many ticks as fit along `length` points, when each label takes up `extent(label)`."""
 
@@ -58,8 +70,11 @@ def choose_ticks(
             for (left, left_text), (right, right_text) in pairwise(ticks)
         )
 
-    if axis.ticks is not None:
-        given = [(place, fit_text(text, 60)) for place, text in axis.ticks if low <= place <= high]
+    named = list(enumerate(_shortened(axis.categories, widest))) or axis.ticks
+    if named is not None:
+        given = [
+            (float(place), fit_text(text, widest)) for place, text in named if low <= place <= high
+        ]
         gaps = [right - left for (left, _), (right, _) in pairwise(given)]
         if gaps and max(gaps) > 1.01 * min(gaps):
             # On an uneven scale, drop only those that collide.

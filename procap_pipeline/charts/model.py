@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, Self, TypeAlias
+
+import numpy as np
 
 from procap_pipeline.stats.base import Floats
 
@@ -31,6 +33,8 @@ class Line:
     legend: str | None = None
     end_label: str | None = None
     """Written in the right margin, level with the line's end."""
+    series: int | None = None
+    """Counts groups from 0. Each gets a colour, dash, marker and shade of its own."""
 
 
 @dataclass(frozen=True)
@@ -40,12 +44,30 @@ class Points:
     style: Style = "data"
     notes: Sequence[str] = ()
     """A few characters beside each point. One that would overlap another is left out."""
+    legend: str | None = None
+    series: int | None = None
 
 
 @dataclass(frozen=True)
 class Bars:
     edges: Numbers
     heights: Numbers
+    legend: str | None = None
+    series: int | None = None
+
+    @classmethod
+    def at(
+        cls,
+        x: Numbers,
+        heights: Numbers,
+        width: float = 0.7,
+        legend: str | None = None,
+        series: int | None = None,
+    ) -> Self:
+        """Bars that stand apart, centred on `x`."""
+        edges = np.asarray(x, dtype=float)[:, np.newaxis] + [-width / 2, width / 2]
+        with_gaps = np.column_stack([np.asarray(heights, dtype=float), np.zeros(len(edges))])
+        return cls(edges.ravel(), with_gaps.ravel()[:-1], legend, series)
 
 
 @dataclass(frozen=True)
@@ -67,6 +89,9 @@ class Axis:
     """Positions and their text, where round numbers will not do. Crowded ones are thinned."""
     minimum: float | None = None
     whole_numbers: bool = False
+    maximum: float | None = None
+    categories: Sequence[str] = ()
+    """Names for the positions 0, 1, 2 and so on. Long ones are cut short to fit."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +100,6 @@ class Chart:
     layers: Sequence[Layer]
     x: Axis = Axis()
     y: Axis = Axis()
-    shape: Literal["wide", "narrow", "half"] = "half"
-    """A wide chart and a narrow one fill a row of the page, as do two halves."""
+    shape: Literal["wide", "narrow", "half", "third", "full"] = "half"
+    """A wide chart and a narrow one fill a row of the page, as do two halves or three thirds."""
     tall: bool = False

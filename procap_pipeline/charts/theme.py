@@ -7,7 +7,7 @@ from procap_pipeline.charts.model import Style
 FONT_FAMILY = "'Liberation Sans', Arial, Helvetica, 'DejaVu Sans', sans-serif"
 FONT_SIZE = 6.5
 TITLE_SIZE = 8.0
-WIDTHS = {"wide": 305.0, "narrow": 215.0, "half": 260.0}
+WIDTHS = {"wide": 305.0, "narrow": 215.0, "half": 260.0, "third": 173.0, "full": 520.0}
 HEIGHT = 142.0
 
 INK = "#1c2733"
@@ -36,3 +36,18 @@ PENS: dict[Style, Pen] = {
     "target": Pen(MUTED, 0.8, (5, 2, 1, 2)),
     "guide": Pen("#c4cbd3", 0.4, (2, 4)),
 }
+
+_SERIES_COLOURS = ("#1f5f99", "#b86e00", "#0b7a5e", "#a3477f", INK, "#3d9bd1", "#7a7a1e")
+_SERIES_DASHES = ((), (4, 2), (1.2, 1.6), (5, 1.5, 1.2, 1.5), (8, 2))
+_SERIES_FILLS = ("#1f5f99", "#f0c987", "#5fb39b", "#ffffff", "#8f99a3")
+
+
+def pen_of(style: Style, series: int | None) -> Pen:
+    if series is None:
+        return PENS[style]
+    colour = _SERIES_COLOURS[series % len(_SERIES_COLOURS)]
+    return Pen(colour, max(PENS[style].width, 0.8), _SERIES_DASHES[series % len(_SERIES_DASHES)])
+
+
+def fill_of(series: int | None) -> str:
+    return BAR_FILL if series is None else _SERIES_FILLS[series % len(_SERIES_FILLS)]

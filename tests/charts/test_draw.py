@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from procap_pipeline.charts.draw import to_svg
 from procap_pipeline.charts.labels import spread_apart
-from procap_pipeline.charts.model import Axis, Chart, Line, Mark, Points
+from procap_pipeline.charts.model import Axis, Bars, Chart, Line, Mark, Points
 
 
 def texts(chart):
@@ -31,3 +31,19 @@ def test_ticks_are_plain_numbers_with_no_offset(low, high):
 def test_text_is_drawn_as_it_was_given():
     chart = Chart("$a_b$ <&>", [Points([1], [1]), Mark(1, "_直径")], y=Axis("font-family: x;"))
     assert {"$a_b$ <&>", "_直径", "font-family: x;"} <= set(texts(chart))
+
+
+def test_categories_that_differ_only_at_the_end_stay_distinct():
+    names = [f"Fatigue tester number {number}" for number in range(1, 7)]
+    chart = Chart("", [Bars.at(range(6), [1, 2, 0, 3, -1, None])], x=Axis(categories=names))
+    assert [text[-1] for text in texts(chart) if text.startswith("…")] == list("123456")
+
+
+def test_a_long_legend_wraps_and_names_each_group_once():
+    names = [f"Supplier {letter}" for letter in "ABCDEFGH"]
+    layers = [
+        layer([0, 1], [number, number], legend=name, series=number)
+        for number, name in enumerate(names)
+        for layer in (Line, Points)
+    ]
+    assert [text for text in texts(Chart("Title", layers)) if text in names] == names

@@ -1,0 +1,28 @@
+"""The outlines of markers, about one unit in radius."""
+
+from matplotlib.path import Path
+
+from procap_pipeline.charts.model import Points
+
+
+def _outline(*corners: tuple[float, float]) -> Path:
+    return Path([*corners, corners[0]], closed=True)
+
+
+_DOT = Path.unit_regular_polygon(10)
+_BY_STYLE = {
+    "signal": _outline((0, 1.5), (1.5, 0), (0, -1.5), (-1.5, 0)),
+    "suspension": _outline((-0.8, 1), (1.2, 0), (-0.8, -1)),
+}
+_BY_SERIES = (
+    _DOT,
+    _outline((-0.9, -0.9), (-0.9, 0.9), (0.9, 0.9), (0.9, -0.9)),
+    _outline((-1.2, -0.8), (0, 1.3), (1.2, -0.8)),
+    _outline((-1.2, 0.8), (1.2, 0.8), (0, -1.3)),
+    Path.unit_regular_star(4, 0.45),
+    _outline((-1, -1), (1, 1), (-1, 1), (1, -1)),
+)
+
+
+def marker_of(points: Points) -> Path:
+    return _BY_STYLE.get(points.style, _BY_SERIES[(points.series or 0) % len(_BY_SERIES)])
