@@ -45,7 +45,21 @@ def pump_seals(rng: np.random.Generator) -> pl.DataFrame:
     )
 
 
+def valve_plate(rng: np.random.Generator) -> pl.DataFrame:
+    """Form and position, which cannot be below 0, and a roughness with a long upper tail."""
+    count = SUBGROUPS * SIZE
+    return pl.DataFrame(
+        {
+            "sample": np.arange(count) // SIZE + 1,
+            "flatness": np.abs(rng.normal(0.004, 0.004, count)).round(3),
+            "position": rng.rayleigh(0.021, count).round(3),
+            "roughness": rng.lognormal(np.log(0.5), 0.35, count).round(2),
+        }
+    )
+
+
 if __name__ == "__main__":
     pump_housing(np.random.default_rng(1)).write_csv(DATA / "simulated_pump_housing.csv")
     lathe_trial(np.random.default_rng(2)).write_csv(DATA / "simulated_lathe_trial.csv")
     pump_seals(np.random.default_rng(3)).write_csv(DATA / "simulated_pump_seals.csv")
+    valve_plate(np.random.default_rng(4)).write_csv(DATA / "simulated_valve_plate.csv")

@@ -11,6 +11,8 @@ def fixed(value: float | None, decimals: int, thresholds: Sequence[float] = ()) 
     """`value` to `decimals` places, or to more if that many would carry it across a threshold."""
     if value is None:
         return NOT_DEFINED
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
     if value and (abs(value) >= 1e15 or (decimals > 12 and abs(value) < 1e-9)):
         digits = decimals + math.floor(math.log10(abs(value)))
         return f"{value:.{min(max(digits, 0), 14)}e}"

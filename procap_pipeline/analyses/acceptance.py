@@ -44,15 +44,14 @@ class Acceptance(SpecModel):
         return self.review_at, self.pass_at
 
     def judged(self, index: Estimate) -> float:
-        if self.basis == "estimate":
-            return index.estimate
-        if index.bound is None:
-            raise InputError("This index has no lower bound to judge.", key=("acceptance", "basis"))
-        return index.bound
+        return index.estimate if self.basis == "estimate" or index.bound is None else index.bound
 
     def verdict(self, index: Estimate) -> Verdict:
-        value = self.judged(index)
-        return "pass" if value >= self.pass_at else "review" if value >= self.review_at else "fail"
+        """An index that lacks the bound that is asked for cannot pass."""
+        value, provable = self.judged(index), self.basis == "estimate" or index.bound is not None
+        if value >= self.pass_at and provable:
+            return "pass"
+        return "review" if value >= self.review_at else "fail"
 
     def headline(self, label: str, index: Estimate, confidence: float) -> Headline:
         estimate, lower, upper, bound = (
@@ -60,9 +59,12 @@ class Acceptance(SpecModel):
             for value in (index.estimate, index.lower, index.upper, index.bound)
         )
         level = percent(confidence)
-        detail = f"{level}: {lower} to {upper}"
-        if self.basis == "lower_bound":
+        if index.bound is None:
+            detail = "no confidence bound"
+        elif self.basis == "lower_bound" or None in (index.lower, index.upper):
             detail = f"lower {level} bound {bound}"
+        else:
+            detail = f"{level}: {lower} to {upper}"
         return Headline(label, f"{estimate} ({detail})", self.judged(index) - self.pass_at)
 
     def statement(self, label: str, index: Estimate, confidence: float) -> str:
@@ -70,7 +72,9 @@ class Acceptance(SpecModel):
         verdict = self.verdict(index)
         threshold = as_given(self.review_at if verdict == "fail" else self.pass_at, 2)
         comparison = f"{'meets' if verdict == 'pass' else 'is below'} {threshold}"
-        if self.basis == "estimate":
+        if verdict == "review" and self.judged(index) >= self.pass_at:
+            comparison = f"is not proven to meet {threshold}"
+        if self.basis == "estimate" or index.bound is None:
             return f"{label} {self.headline(label, index, confidence).text} {comparison}"
         estimate, bound = (fixed(x, 2, self.thresholds) for x in (index.estimate, index.bound))
         level = percent(confidence)

@@ -30,6 +30,10 @@ class Indices:
     upper_side: Estimate | None
     worst_side: Estimate | None
 
+    def named(self, prefix: str) -> dict[str, Estimate | None]:
+        figures = self.potential, self.lower_side, self.upper_side, self.worst_side
+        return {prefix + side: index for side, index in zip(("", *"luk"), figures, strict=True)}
+
 
 @dataclass(frozen=True)
 class PartsPerMillion:
@@ -107,10 +111,16 @@ def taguchi_index(
 def z_scores(mean: float, sigma: float, tolerance: Tolerance) -> ZScores:
     lower = None if tolerance.lower is None else (mean - tolerance.lower) / sigma
     upper = None if tolerance.upper is None else (tolerance.upper - mean) / sigma
+    return with_bench(lower, upper)
+
+
+def with_bench(lower: float | None, upper: float | None) -> ZScores:
     if lower is None or upper is None:
         return ZScores(lower, upper, upper if lower is None else lower)
     # In logarithms, since the tails of a very capable process underflow.
     near, far = sorted((lower, upper))
+    if math.isinf(far):
+        return ZScores(lower, upper, near)
     if near > 0:
         log_outside = np.logaddexp(special.log_ndtr(-near), special.log_ndtr(-far))
         return ZScores(lower, upper, -float(special.ndtri_exp(log_outside)))

@@ -1,4 +1,4 @@
-"""Process and machine capability of a normally distributed characteristic."""
+"""Process and machine capability of a measured characteristic."""
 
 from procap_pipeline.analyses.base import Analysis
 from procap_pipeline.analyses.capability.outcome import run
@@ -7,7 +7,7 @@ from procap_pipeline.analyses.capability.spec import CapabilitySpec
 
 ANALYSIS = Analysis(
     title="Capability study",
-    description="Process and machine capability (Cpk, Ppk, Cmk), control charts and normality",
+    description="Process and machine capability (Cpk, Ppk, Cmk), normal or not, with charts",
     spec=CapabilitySpec,
     run=run,
     charts=charts,

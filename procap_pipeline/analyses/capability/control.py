@@ -1,25 +1,29 @@
 """The study's control charts, their signals, and the judgement of stability."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from procap_pipeline.analyses.capability.conventions import default_chart
+from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.readings import Readings
 from procap_pipeline.analyses.capability.spec import Baseline, CapabilitySpec
 from procap_pipeline.errors import InputError
 from procap_pipeline.formatting import count_of
 from procap_pipeline.sources.table import Table
-from procap_pipeline.stats.base import EstimationError, Ints, Mask
+from procap_pipeline.stats.base import EstimationError, Floats, Ints, Mask
 from procap_pipeline.stats.control_charts import (
     ChartKind,
     ControlChart,
     location_chart,
     spread_chart,
 )
+from procap_pipeline.stats.curves.base import Curve
+from procap_pipeline.stats.curves.scores import chart_scores, rank_scores, rounded_scores
 from procap_pipeline.stats.nelson import describe_rule, nelson_signals
 from procap_pipeline.stats.stability import Evidence, Standard, evidence_of_instability
-from procap_pipeline.stats.subgroups import form_subgroups
+from procap_pipeline.stats.subgroups import Subgroups, form_subgroups
 from procap_pipeline.stats.within import Estimator, within_sigma
 
 _BASELINE_KEY = ("control_chart", "baseline")
@@ -45,6 +49,12 @@ class Control:
     signals: list[Signal]
     evidence: list[Evidence]
     stable: bool
+    curve: Curve | None
+    """Set if the charts are of normal scores under this curve, and not of the readings."""
+
+    def in_units(self, chart: str, values: Floats) -> Floats:
+        """Points or lines of the location chart go back to the readings' unit."""
+        return self.curve.at(values) if self.curve and chart == "location" else values
 
     @property
     def signal_count(self) -> int:
@@ -58,7 +68,12 @@ class Control:
 
 
 def assess_control(
-    spec: CapabilitySpec, table: Table, readings: Readings, estimator: Estimator, resolution: float
+    spec: CapabilitySpec,
+    table: Table,
+    readings: Readings,
+    estimator: Estimator,
+    resolution: float,
+    model: Model | None,
 ) -> Control:
     options, groups = spec.control_chart, readings.groups
     setting, baseline = groups, None
@@ -66,9 +81,14 @@ def assess_control(
         in_baseline = _baseline_values(options.baseline, table, readings)
         setting = form_subgroups(np.where(in_baseline, readings.values, np.nan), readings.ids)
         baseline = _baseline_points(setting.ids, setting.sizes, readings)
-    center = float(setting.readings.mean()) if options.center is None else options.center
     try:
-        sigma = options.sigma or within_sigma(setting, estimator).value
+        if model:
+            setter = model if baseline is None else model.refitted(np.sort(setting.readings))
+            curve, center, sigma = setter.curve, 0.0, 1.0
+            groups = _scored(readings, lambda x: chart_scores(setter.curve, x, resolution))
+        else:
+            center = float(setting.readings.mean()) if options.center is None else options.center
+            curve, sigma = None, options.sigma or within_sigma(setting, estimator).value
     except EstimationError as error:
         raise InputError(f"The baseline cannot set limits. {error}", key=_BASELINE_KEY) from None
 
@@ -85,9 +105,27 @@ def assess_control(
     ]
 
     standard = Standard(options.center, options.sigma, baseline)
-    evidence = evidence_of_instability(groups, resolution, standard, options.rules)
+    tested = _as_if_normal(model, readings, resolution) if model else (groups, resolution)
+    evidence = evidence_of_instability(*tested, standard, options.rules)
     stable = not evidence and not (spec.stability == "strict" and signals)
-    return Control(kind, center, sigma, standard, location, spread, signals, evidence, stable)
+    return Control(
+        kind, center, sigma, standard, location, spread, signals, evidence, stable, curve
+    )
+
+
+def _as_if_normal(model: Model, readings: Readings, resolution: float) -> tuple[Subgroups, float]:
+    """Normal scores, and the gage's step on their scale."""
+    if model.is_flexible:
+        groups = _scored(readings, lambda x: rank_scores(x, resolution))
+    else:
+        groups = _scored(readings, lambda x: rounded_scores(model.curve, x, resolution))
+    return groups, resolution / float(readings.groups.readings.std())
+
+
+def _scored(readings: Readings, score: Callable[[Floats], Floats]) -> Subgroups:
+    scores, present = readings.values.copy(), ~np.isnan(readings.values)
+    scores[present] = score(scores[present])
+    return form_subgroups(scores, readings.ids)
 
 
 def _baseline_values(baseline: Baseline, table: Table, readings: Readings) -> Mask:

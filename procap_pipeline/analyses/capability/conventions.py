@@ -3,6 +3,7 @@
 from typing import Literal, TypeAlias
 
 from procap_pipeline.stats.control_charts import ChartKind
+from procap_pipeline.stats.curves.indices import IndexMethod
 from procap_pipeline.stats.subgroups import Subgroups
 from procap_pipeline.stats.within import Estimator
 
@@ -19,7 +20,12 @@ ESTIMATOR_NAMES: dict[Estimator, str] = {
     "pooled": "pooled s / c4",
     "moving_range": "moving range / d2",
 }
+METHOD_NAMES: dict[IndexMethod, str] = {"percentile": "percentiles", "z_score": "z-score"}
 _LARGEST_FOR_RANGES = 9
+
+
+def default_index_method(convention: Convention) -> IndexMethod:
+    return "z_score" if convention == "minitab" else "percentile"
 
 
 def default_estimator(convention: Convention, groups: Subgroups) -> Estimator:

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from procap_pipeline.analyses.capability.fit import SIGNIFICANCE
+from procap_pipeline.analyses.capability.model_findings import model_findings
 from procap_pipeline.analyses.capability.study import Study
 from procap_pipeline.errors import some_of
 from procap_pipeline.formatting import as_given, count_of, fixed, p_clause, significant
 from procap_pipeline.results.outcome import Finding
+from procap_pipeline.stats.base import EstimationError, Floats
 from procap_pipeline.stats.indices import count_outside, normal_indices
 from procap_pipeline.stats.normality import COARSEST_STEP, FEWEST_READINGS
 from procap_pipeline.stats.stability import Cause, Evidence
@@ -36,7 +38,8 @@ def study_findings(study: Study) -> list[Finding]:
     checks = (
         _stability,
         _frozen_limits,
-        _normality,
+        _fit,
+        model_findings,
         _conformance,
         _shortfall,
         _sample_size,
@@ -80,12 +83,12 @@ def _stability(study: Study) -> Iterator[Finding]:
 
 
 def _frozen_limits(study: Study) -> Iterator[Finding]:
-    if (ratio := study.control.sigma / study.within.value) >= 2:
+    if not study.model and (ratio := study.control.sigma / study.within.value) >= 2:
         message = f"The frozen sigma is {fixed(ratio, 1)} times the within sigma."
         yield Finding("limits_too_wide", "warning", message, "Check it, or set new control limits.")
 
 
-def _normality(study: Study) -> Iterator[Finding]:
+def _fit(study: Study) -> Iterator[Finding]:
     fit, sample = study.fit, study.sample
     usual, rounded = fit.tests.anderson_darling, fit.tests.anderson_darling_rounded
     if usual is None or rounded is None:
@@ -93,30 +96,45 @@ def _normality(study: Study) -> Iterator[Finding]:
     test = f"Anderson-Darling {p_clause(rounded.p)}"
     if p_clause(rounded.p) != p_clause(usual.p):
         test += ", allowing for rounding"
-    if fit.rejected:
+    name = f"the {study.model.title} model" if study.model else "the normal"
+    if fit.rejected and study.model:
+        yield Finding(
+            "model_rejected",
+            "critical",
+            f"The readings do not fit {name} ({test}). The indices and expected ppm may mislead.",
+            "Look for outliers or mixed streams, or compare models with distribution: auto.",
+        )
+    elif fit.rejected:
         skewness = sample.skewness or 0.0
         shape = f" They are skewed to the {'right' if skewness > 0 else 'left'}." * (
             abs(skewness) > 0.5
         )
+        action = "Look for outliers, mixed streams or sorted parts."
+        if study.spec.distribution == "normal":
+            action += " If the shape is natural, try distribution: auto."
+        elif study.candidates:
+            shape += " No other model fits them either."
+        else:
+            shape = " One far reading is the cause, so no other model was tried."
         yield Finding(
             "not_normal",
             "critical",
             f"The readings do not fit a normal distribution ({test}).{shape} "
             "The indices and expected ppm may mislead.",
-            "Look for outliers, mixed streams or sorted parts.",
+            action,
         )
     elif fit.significant:
         yield Finding(
-            "slight_non_normality",
+            "slight_misfit" if study.model else "slight_non_normality",
             "info",
-            f"This large sample shows a departure from the normal ({test}), but it would move "
+            f"This large sample shows a departure from {name} ({test}), but it would move "
             f"the indices by only about {max(fit.departure, 0.01) * 100:.0f} %.",
         )
     elif usual.p < SIGNIFICANCE:
         yield Finding(
             "rounding_explains_fit",
             "info",
-            f"The usual Anderson-Darling test rejects normality ({p_clause(usual.p)}) only because "
+            f"The usual Anderson-Darling test rejects {name} ({p_clause(usual.p)}) only because "
             f"readings are rounded to {_step(study)}. Allowing for that, {p_clause(rounded.p)}.",
         )
 
@@ -162,7 +180,7 @@ def _sample_size(study: Study) -> Iterator[Finding]:
     wanted = 50 if machine else 100
     subgroups = study.readings.groups.sizes.size
     if n < FEWEST_READINGS:
-        message = f"{n} readings are too few to check for stability and normality."
+        message = f"{n} readings are too few to check for stability and shape."
         yield Finding("few_readings", "critical", message, f"Measure at least {wanted} parts.")
     elif n < wanted:
         message = f"There are {n} readings, and a {study.spec.study} study calls for {wanted}."
@@ -186,7 +204,7 @@ def _resolution(study: Study) -> Iterator[Finding]:
     message = f"The gage is too coarse: its step of {_step(study)} is over a tenth of the {span}."
     decisive = False
     if step > COARSEST_STEP * study.sample.deviation:
-        message += " Normality cannot be checked, and sigma is uncertain."
+        message += " The shape cannot be checked, and sigma is uncertain."
         # With nearly all readings alike, the true sigma could be up to about half a step.
         if index := study.judged_index:
             at_worst = study.spec.acceptance.judged(index) * 2 * study.sample.deviation / step
@@ -197,7 +215,7 @@ def _resolution(study: Study) -> Iterator[Finding]:
 
 def _limits(study: Study) -> Iterator[Finding]:
     lower, upper = study.indices["ppl"], study.indices["ppu"]
-    if lower is None and upper is None:
+    if not study.has_limits:
         message = "No specification limit is given, so there are no indices and no verdict."
         yield Finding("no_limits", "warning", message, "Add limits.lower, limits.upper or both.")
     elif (
@@ -251,16 +269,23 @@ def _gaps(study: Study) -> Iterator[Finding]:
         yield Finding("missing_readings", "info", message)
     restored = int((~np.isnan(readings.with_excluded)).sum()) - study.sample.n
     if restored and study.indices["ppk"]:
-        everything = summarise(np.sort(readings.with_excluded[~np.isnan(readings.with_excluded)]))
-        family = normal_indices(
-            everything, everything.sigma, study.tolerance, spec.confidence, spec.sigma_width
-        )
-        index = fixed(
-            family.worst_side.estimate if family.worst_side else None, 2, spec.acceptance.thresholds
-        )
+        everything = np.sort(readings.with_excluded[~np.isnan(readings.with_excluded)])
         excluded = count_of(restored, "excluded reading")
-        message = f"With the {excluded}, {study.labels['ppk']} would be {index}."
+        try:
+            index = fixed(_ppk_of(study, everything), 2, spec.acceptance.thresholds)
+            message = f"With the {excluded}, {study.labels['ppk']} would be {index}."
+        except EstimationError as error:
+            message = f"With the {excluded}, the model could not be fitted. {error}"
         yield Finding("effect_of_exclusions", "info", message)
+
+
+def _ppk_of(study: Study, ordered: Floats) -> float | None:
+    spec = study.spec
+    if study.model:
+        return study.model.refitted(ordered).ppk_by(study.model.rule.method)
+    sample = summarise(ordered)
+    family = normal_indices(sample, sample.sigma, spec.tolerance, spec.confidence, spec.sigma_width)
+    return family.worst_side.estimate if family.worst_side else None
 
 
 def _step(study: Study) -> str:

@@ -1,11 +1,15 @@
-"""How well the normal model fits, and whether to reject it."""
+"""How well the model fits, and whether to reject it."""
 
 from dataclasses import dataclass
 
+import numpy as np
 from scipy import special
 
+from procap_pipeline.analyses.capability.model import Model
+from procap_pipeline.analyses.capability.spec import CapabilitySpec
 from procap_pipeline.stats import normality
-from procap_pipeline.stats.base import FitTest, Floats
+from procap_pipeline.stats.base import Estimate, FitTest, Floats
+from procap_pipeline.stats.curves.fit_tests import Bootstrap, tail_departure
 from procap_pipeline.stats.frequencies import ChiSquareTest, Histogram, chi_square, histogram
 from procap_pipeline.stats.summary import Summary
 
@@ -16,22 +20,22 @@ DEPARTURE_THAT_MATTERS = 0.10
 
 @dataclass(frozen=True)
 class FitTests:
-    anderson_darling: FitTest | None
-    anderson_darling_rounded: FitTest | None
+    anderson_darling: FitTest | None = None
+    anderson_darling_rounded: FitTest | None = None
     """The only one that the judgement rests on."""
-    shapiro_wilk: FitTest | None
-    kolmogorov_smirnov: FitTest | None
-    chi_square: ChiSquareTest | None
+    shapiro_wilk: FitTest | None = None
+    kolmogorov_smirnov: FitTest | None = None
+    chi_square: ChiSquareTest | None = None
 
 
 @dataclass(frozen=True)
 class Fit:
     tests: FitTests
     histogram: Histogram
-    departure: float
+    departure: float = 0.0
     """The share by which an index may be off."""
-    rejected: bool | None
-    """None where the readings are too few or too coarse to tell."""
+    rejected: bool | None = None
+    """None where the readings are too few or too coarse to tell, or there is no model."""
 
     @property
     def significant(self) -> bool:
@@ -39,8 +43,13 @@ class Fit:
         return test is not None and test.p < SIGNIFICANCE
 
 
-def assess_fit(ordered: Floats, sample: Summary, resolution: float, headroom: float | None) -> Fit:
-    """`headroom` is the share by which a passing index exceeds its requirement."""
+def assess_normal(
+    spec: CapabilitySpec,
+    ordered: Floats,
+    sample: Summary,
+    resolution: float,
+    index: Estimate | None,
+) -> Fit:
     classes = histogram(ordered, resolution)
     tests = FitTests(
         normality.anderson_darling(ordered, sample),
@@ -50,9 +59,47 @@ def assess_fit(ordered: Floats, sample: Summary, resolution: float, headroom: fl
         chi_square(classes, lambda x: special.ndtr((x - sample.mean) / sample.deviation), 2),
     )
     departure = normality.tail_departure(ordered, sample, resolution)
-    # A large sample detects departures too small to move the index or the verdict.
-    allowed = DEPARTURE_THAT_MATTERS if headroom is None else min(DEPARTURE_THAT_MATTERS, headroom)
-    negligible = sample.n >= LARGE_SAMPLE and departure < allowed
     deciding = tests.anderson_darling_rounded
-    rejected = None if deciding is None else deciding.p < SIGNIFICANCE and not negligible
+    return Fit(tests, classes, departure, _rejected(spec, deciding, sample.n, departure, index))
+
+
+def assess_model(model: Model, ordered: Floats, resolution: float) -> Fit:
+    classes = histogram(ordered, resolution)
+    if model.fitted is None or ordered.size < normality.FEWEST_READINGS:
+        return Fit(FitTests(), classes)
+    deciding, departure, rejected = judge_model(model, ordered, resolution)
+    bootstrap = Bootstrap(model.fitted, ordered, model.spec.seed)
+    tests = FitTests(
+        anderson_darling=bootstrap.anderson_darling(),
+        anderson_darling_rounded=deciding,
+        kolmogorov_smirnov=bootstrap.kolmogorov_smirnov(),
+        chi_square=chi_square(
+            classes, lambda x: np.exp(model.curve.log_tails(x)[0]), model.fitted.parameter_count
+        ),
+    )
     return Fit(tests, classes, departure, rejected)
+
+
+def judge_model(
+    model: Model, ordered: Floats, resolution: float
+) -> tuple[FitTest | None, float, bool | None]:
+    """The deciding test, the departure in the tails, and whether the model is rejected."""
+    spec, n = model.spec, ordered.size
+    too_coarse = resolution > normality.COARSEST_STEP * ordered.std(ddof=1)
+    if model.fitted is None or n < normality.FEWEST_READINGS or too_coarse:
+        return None, 0.0, None
+    test = Bootstrap(model.fitted, ordered, spec.seed).rounded_anderson_darling(resolution)
+    departure = tail_departure(model.curve, ordered, resolution)
+    return test, departure, _rejected(spec, test, n, departure, model.judged)
+
+
+def _rejected(
+    spec: CapabilitySpec, test: FitTest | None, n: int, departure: float, index: Estimate | None
+) -> bool | None:
+    """A large sample detects departures too small to move the index or the verdict."""
+    if test is None:
+        return None
+    allowed, acceptance = DEPARTURE_THAT_MATTERS, spec.acceptance
+    if index and acceptance.verdict(index) == "pass":
+        allowed = min(allowed, acceptance.judged(index) / acceptance.pass_at - 1)
+    return test.p < SIGNIFICANCE and not (n >= LARGE_SAMPLE and departure < allowed)

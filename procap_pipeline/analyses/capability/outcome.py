@@ -1,21 +1,32 @@
 """A capability study's verdict, and the sentences that state it."""
 
-from procap_pipeline.analyses.capability.conventions import CONVENTION_NAMES, ESTIMATOR_NAMES
+from procap_pipeline.analyses.capability.conventions import (
+    CONVENTION_NAMES,
+    ESTIMATOR_NAMES,
+    METHOD_NAMES,
+)
 from procap_pipeline.analyses.capability.findings import study_findings
+from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.plot_data import plot_data
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
 from procap_pipeline.analyses.capability.study import Study, compute_study
 from procap_pipeline.analyses.capability.values import study_values
 from procap_pipeline.errors import some_of
-from procap_pipeline.formatting import as_given, percent
+from procap_pipeline.formatting import as_given, percent, significant
 from procap_pipeline.results.outcome import Finding, Outcome, Verdict
 from procap_pipeline.sources.table import Table
+from procap_pipeline.stats.base import Estimate
 from procap_pipeline.stats.nelson import ALL_RULES
 from procap_pipeline.stats.normality import FEWEST_READINGS
 
 _OBJECTIONS = {
     "unstable": "the process is not stable",
     "not_normal": "the readings do not fit a normal distribution",
+    "model_rejected": "the readings do not fit the model",
+    "models_disagree": "other models that fit would give another verdict",
+    "reading_outside_model": "the model rules out readings that were seen",
+    "limit_outside_model": "a limit lies outside the model's range",
+    "too_few_for_percentiles": "there are too few readings for the percentiles",
     "few_readings": "there are too few readings to check the assumptions",
     "coarse_resolution": "the gage is too coarse to confirm the spread",
 }
@@ -47,10 +58,14 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str]:
     if index:
         verdict = acceptance.verdict(index)
         statement = acceptance.statement(study.judged_label, index, study.spec.confidence)
+    elif study.unbounded:
+        verdict = acceptance.verdict(Estimate(study.unbounded))
+        statement = f"{study.judged_label} by z-score is infinite"
     if not objections:
-        fits = " and fits a normal distribution" if study.fit.rejected is False else ""
+        shape = f"the {study.model.title} model" if study.model else "a normal distribution"
+        fits = f" and fits {shape}" if study.fit.rejected is False else ""
         return verdict, f"{statement}. The process is stable{fits}."
-    if verdict == "pass":
+    if verdict == "pass" or study.models_disagree:
         return "review", f"{statement}, but {objections}."
     if study.control.stable and study.sample.n >= FEWEST_READINGS:
         return verdict, f"{statement}. The process is stable, but {objections}."
@@ -58,7 +73,7 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str]:
 
 
 def _methods(study: Study) -> str:
-    spec, labels, control = study.spec, study.labels, study.control
+    spec, control = study.spec, study.control
     rules = sorted(set(spec.control_chart.rules))
     listed = (
         "rules 1 to 8"
@@ -69,12 +84,37 @@ def _methods(study: Study) -> str:
     stability = (
         "any signal" if spec.stability == "strict" else "tests with a joint 5 % false-alarm risk"
     )
+    source, test = origins[control.limits_from], "Normality by Anderson-Darling"
+    if study.model:
+        source, test = f"the model of {source}", "Fit by a bootstrapped Anderson-Darling"
+    test = f" {test} at 5 %, allowing for rounding." * (not study.model or bool(study.model.fitted))
+    indices = _of_model(study, study.model) if study.model else _of_normal(study)
     return (
-        f"{CONVENTION_NAMES[spec.convention]} convention, normal model, spread of "
-        f"{as_given(spec.sigma_width)} sigma. {labels['cpk']} uses the within sigma "
-        f"({ESTIMATOR_NAMES[study.estimator]}, {study.within.df:,.0f} effective df), and "
-        f"{labels['ppk']} the sample standard deviation. Intervals are two-sided at "
-        f"{percent(spec.confidence)} (chi-square; Bissell). Control limits from "
-        f"{origins[control.limits_from]}, Nelson {listed}; instability by {stability}. "
-        "Normality by Anderson-Darling at 5 %, allowing for rounding."
+        f"{CONVENTION_NAMES[spec.convention]} convention, {indices} Control limits from {source}, "
+        f"Nelson {listed}; instability by {stability}.{test}"
+    )
+
+
+def _of_normal(study: Study) -> str:
+    spec, labels = study.spec, study.labels
+    return (
+        f"normal model, spread of {as_given(spec.sigma_width)} sigma. {labels['cpk']} uses the "
+        f"within sigma ({ESTIMATOR_NAMES[study.estimator]}, {study.within.df:,.0f} effective df), "
+        f"and {labels['ppk']} the sample standard deviation. Intervals are two-sided at "
+        f"{percent(spec.confidence)} (chi-square; Bissell)."
+    )
+
+
+def _of_model(study: Study, model: Model) -> str:
+    spec, simulation = study.spec, model.overall[1]
+    source, how = f"the readings' own percentiles (type {spec.quantile_type})", "order statistics"
+    if model.fitted and simulation:
+        fitted_by = "four moments" if model.is_flexible else "maximum likelihood"
+        source = f"{model.title} model by {fitted_by}, indices by {METHOD_NAMES[model.rule.method]}"
+        how = f"{model.fitted.interval_method}; {simulation.draws:,} draws"
+        if simulation.error:
+            how += f", simulation error {significant(simulation.error, 1)}"
+    return (
+        f"{source}, spread of {as_given(spec.sigma_width)} sigma. Intervals are two-sided at "
+        f"{percent(spec.confidence)} ({how})."
     )

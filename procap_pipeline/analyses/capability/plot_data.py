@@ -1,11 +1,15 @@
 """The series that the charts need, thinned so that a result's size has a limit."""
 
 import numpy as np
+from scipy import special
 
 from procap_pipeline.analyses.capability.study import Study
+from procap_pipeline.stats.base import Floats
 from procap_pipeline.stats.control_charts import ControlChart
 from procap_pipeline.stats.normality import plotting_positions
 from procap_pipeline.stats.thinning import thin_ranks, thin_series
+
+_PERCENTS = (0.1, 1, 10, 50, 90, 99, 99.9)
 
 
 def plot_data(study: Study) -> dict[str, object]:
@@ -24,6 +28,27 @@ def plot_data(study: Study) -> dict[str, object]:
         "histogram": study.fit.histogram,
         "ordered": study.ordered[ranks],
         "positions": positions[ranks],
+        "model": _model(study, study.ordered[ranks], positions[ranks]),
+    }
+
+
+def _model(study: Study, ordered: Floats, positions: Floats) -> dict[str, object] | None:
+    if study.model is None or study.model.fitted is None:
+        return None
+    curve, edges = study.model.curve, study.fit.histogram.edges
+    # A long tail would squeeze the readings into a corner, so it stops a little past the limits.
+    low, high = curve.at(np.array([-3.5, 3.5]))
+    seen = [edges[0], edges[-1], *(x for _, x in study.spec.limits if x is not None)]
+    margin = (max(seen) - min(seen)) / 4
+    x = np.linspace(max(low, min(seen) - margin), min(high, max(seen) + margin), 121)
+    shares = np.exp(curve.log_tails(x)[0])
+    return {
+        "x": (x[1:] + x[:-1]) / 2,
+        "density": np.diff(shares) / np.diff(x),
+        "quantiles": curve.at(special.ndtri(positions)),
+        "probabilities": np.exp(curve.log_tails(ordered)[0]),
+        "percents": _PERCENTS,
+        "percentiles": curve.at(special.ndtri(np.array(_PERCENTS) / 100)),
     }
 
 
@@ -35,11 +60,14 @@ def _series(study: Study, name: str, chart: ControlChart) -> dict[str, object]:
     for signal in reversed(study.control.signals):
         if signal.chart == name:
             rules[signal.positions] = signal.rule
+    values = study.control.in_units(name, chart.points[shown])
+    if name == "location":
+        values = np.where(readings.groups.sizes[shown] == 1, readings.groups.means[shown], values)
     return {
         "points": readings.groups.ids[shown] + 1,
         "labels": readings.labels(shown) if readings.names else None,
         "sizes": readings.groups.sizes[shown],
-        "values": chart.points[shown],
+        "values": values,
         "rules": rules[shown],
         "thinned": shown.size < chart.points.size,
     }

@@ -67,7 +67,12 @@ def _control_chart(result: Result, name: str) -> Chart:
     elif len(chart["limits"]) > 1:
         noun += f" (labels are for size {_usual_limits(result)['size']})"
     across = Axis(noun, ticks, minimum=x[0] - 0.5, whole_numbers=True)
-    return Chart(_TITLES[chart["kind"]][name], layers, across, shape="wide")
+    title = _TITLES[chart["kind"]][name]
+    if result.values.get("model") and name == "spread":
+        title += " of normal scores"
+    elif result.values.get("model") and chart["kind"] != "i_mr":
+        title += " on the model's scale"
+    return Chart(title, layers, across, shape="wide")
 
 
 def _control_lines(result: Result, name: str) -> list[Line]:
@@ -76,6 +81,7 @@ def _control_lines(result: Result, name: str) -> list[Line]:
     by_size = {limits["size"]: limits for limits in values["control_chart"]["limits"]}
     usual = _usual_limits(result)
     decimals = reading_decimals(values["resolution"] or 0, values["sigma_overall"]) + 1
+    decimals = 2 if values.get("model") and name == "spread" else decimals
     x = np.array(series["points"], float)
     borders = np.concatenate([[x[0] - 0.5], (x[:-1] + x[1:]) / 2, [x[-1] + 0.5]])
     lines = []
@@ -114,17 +120,36 @@ def _histogram(result: Result) -> Chart:
         for key, (label, style) in _LIMIT_MARKS.items()
         if limits[key] is not None
     ]
-    layers: list[Layer] = [
-        Bars(edges, classes["counts"]),
-        curve(values["sigma_overall"], "model", "Overall"),
-        curve(values["sigma_within"], "second_model", "Within"),
-        *marks,
-    ]
+    layers: list[Layer] = [Bars(edges, classes["counts"]), *marks]
+    if model := result.plot_data.get("model"):
+        # A density can be infinite at the end of its range.
+        heights = area * np.array(model["density"], float)
+        heights[heights > 1.5 * max(classes["counts"])] = np.nan
+        layers.append(Line(model["x"], heights, "model", values["model"]["title"]))
+    elif not values.get("model"):
+        layers.append(curve(values["sigma_overall"], "model", "Overall"))
+        layers.append(curve(values["sigma_within"], "second_model", "Within"))
     counts = Axis("Readings", minimum=0, whole_numbers=True)
     return Chart("Histogram", layers, _reading_axis(result), counts, "narrow")
 
 
+def _model_probability_plot(result: Result) -> Chart:
+    model, title = result.plot_data["model"], result.values["model"]["title"]
+    expected = np.array(model["quantiles"], float)
+    ends = expected[np.isfinite(expected)][[0, -1]]
+    ticks = [
+        (place, as_given(share))
+        for place, share in zip(model["percentiles"], model["percents"], strict=True)
+        if place is not None
+    ]
+    layers: list[Layer] = [Line(ends, ends, "model"), Points(_ordered(result), expected)]
+    title = f"{title[0].upper()}{title[1:]} probability plot"
+    return Chart(title, layers, _reading_axis(result), Axis("Percent", ticks), "narrow")
+
+
 def _probability_plot(result: Result) -> Chart:
+    if result.plot_data.get("model"):
+        return _model_probability_plot(result)
     ordered, scores = _ordered(result), special.ndtri(result.plot_data["positions"])
     reach = max(-scores[0], scores[-1])
     tails = (1, 10) if reach < 3.1 else (0.1, 5) if reach < 3.8 else (0.01, 2)
@@ -141,19 +166,29 @@ def _probability_plot(result: Result) -> Chart:
 
 def _quantile_plot(result: Result) -> Chart:
     expected = _quantiles(result.values, special.ndtri(result.plot_data["positions"]))
-    ends = expected[[0, -1]]
+    if model := result.plot_data.get("model"):
+        expected = np.array(model["quantiles"], float)
+    ends = expected[np.isfinite(expected)][[0, -1]]
     layers: list[Layer] = [Line(ends, ends, "model"), Points(expected, _ordered(result))]
-    return Chart("Q-Q plot", layers, Axis("Normal quantile"), Axis("Reading"))
+    return Chart("Q-Q plot", layers, Axis(f"{_kind(result)} quantile"), Axis("Reading"))
 
 
 def _probability_probability_plot(result: Result) -> Chart:
     values = result.values
     fitted = special.ndtr((_ordered(result) - values["mean"]) / values["sigma_overall"])
+    if model := result.plot_data.get("model"):
+        fitted = model["probabilities"]
     layers: list[Layer] = [
         Line([0, 1], [0, 1], "model"),
         Points(fitted, result.plot_data["positions"]),
     ]
-    return Chart("P-P plot", layers, Axis("Normal probability"), Axis("Observed probability"))
+    return Chart(
+        "P-P plot", layers, Axis(f"{_kind(result)} probability"), Axis("Observed probability")
+    )
+
+
+def _kind(result: Result) -> str:
+    return "Model" if result.plot_data.get("model") else "Normal"
 
 
 def _ordered(result: Result) -> Floats:

@@ -1,6 +1,6 @@
 """The keys of a capability study."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Field, PositiveInt, model_validator
 
@@ -10,8 +10,32 @@ from procap_pipeline.errors import InputError, Problem
 from procap_pipeline.spec.fields import Filter, ListOf, Name, Number, OneOrSeveral, SpecModel
 from procap_pipeline.spec.models import Columns, Limits, Spec
 from procap_pipeline.stats.control_charts import ChartKind
+from procap_pipeline.stats.curves.indices import IndexMethod
+from procap_pipeline.stats.indices import Tolerance
 from procap_pipeline.stats.nelson import ALL_RULES
 from procap_pipeline.stats.within import Estimator
+
+Distribution: TypeAlias = Literal[
+    "normal",
+    "auto",
+    "lognormal",
+    "lognormal3",
+    "weibull",
+    "weibull3",
+    "exponential",
+    "gamma",
+    "sev",
+    "lev",
+    "logistic",
+    "loglogistic",
+    "generalized_gamma",
+    "folded_normal",
+    "rayleigh",
+    "pearson",
+    "johnson",
+    "boxcox",
+    "empirical",
+]
 
 
 class CapabilityColumns(Columns):
@@ -89,13 +113,17 @@ class CapabilitySpec(Spec):
     study: Literal["process", "machine"] = "process"
     """A machine study calls the overall indices Cm and Cmk, and expects 50 readings."""
     convention: Convention = "aiag"
-    """Sets the default within sigma and the printed labels."""
+    """Sets the default within sigma and index method, and the printed labels."""
     within: Estimator | None = None
     """The estimator of the within sigma, in place of the convention's."""
-    distribution: Literal["normal"] = "normal"
-    """The model for the readings."""
-    index_method: Literal["percentile", "z_score"] | None = None
-    """How indices come from the model. For the normal, the two agree."""
+    distribution: Distribution = "normal"
+    """The model for the readings. `auto` keeps the normal unless it is rejected."""
+    index_method: IndexMethod | None = None
+    """How indices come from the model, in place of the convention's. For the normal both agree."""
+    boxcox_lambda: Annotated[float, Field(ge=-5, le=5)] | None = None
+    """The power for `distribution: boxcox`. By default it is that of greatest likelihood."""
+    quantile_type: Annotated[int, Field(ge=6, le=7)] = 6
+    """For `distribution: empirical`. 6 is Excel's PERCENTILE.EXC, and 7 its PERCENTILE.INC."""
     sigma_width: Annotated[float, Field(ge=1, le=24)] = 6.0
     """The process spread, in sigmas."""
     resolution: Annotated[Number, Field(ge=0)] | None = None
@@ -105,6 +133,30 @@ class CapabilitySpec(Spec):
     control_chart: ControlChartOptions = ControlChartOptions()
     quantile_plot: QuantilePlotOptions = QuantilePlotOptions()
     acceptance: Acceptance = Acceptance()
+
+    @property
+    def tolerance(self) -> Tolerance:
+        return Tolerance(self.limits.lower, self.limits.upper, self.limits.target)
+
+    @model_validator(mode="after")
+    def _suits_the_distribution(self) -> Self:
+        name, chart, problems = self.distribution, self.control_chart, []
+        for key, needed in (("boxcox_lambda", "boxcox"), ("quantile_type", "empirical")):
+            if name != needed and getattr(self, key) != type(self).model_fields[key].default:
+                message = f"{key} is for distribution: {needed}. Change one, or remove it."
+                problems.append(Problem(message, key=(key,)))
+        if name == "empirical" and self.index_method == "z_score":
+            message = "A z-score needs a model of the tails. Remove index_method, or name a model."
+            problems.append(Problem(message, key=("index_method",)))
+        if name != "normal" and (chart.center is not None or chart.sigma is not None):
+            message = (
+                f"A center and sigma describe a normal process, not distribution: {name}. "
+                "Freeze the limits with control_chart.baseline."
+            )
+            problems.append(Problem(message, key=("control_chart",)))
+        if problems:
+            raise InputError(*problems)
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -1,12 +1,20 @@
 """Compute everything that a capability study rests on."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from procap_pipeline.analyses.capability.choice import (
+    Candidate,
+    candidates,
+    named_model,
+    normal_but_for_one,
+)
 from procap_pipeline.analyses.capability.control import Control, assess_control
 from procap_pipeline.analyses.capability.conventions import default_estimator, index_labels
-from procap_pipeline.analyses.capability.fit import Fit, assess_fit
+from procap_pipeline.analyses.capability.fit import Fit, assess_model, assess_normal
+from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.readings import Readings, take_readings
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
 from procap_pipeline.errors import InputError
@@ -14,6 +22,7 @@ from procap_pipeline.formatting import as_given
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import Estimate, Floats, Sigma
 from procap_pipeline.stats.indices import (
+    Indices,
     Tolerance,
     capability_ratio,
     centring,
@@ -37,7 +46,13 @@ class Study:
     resolution: float
     estimator: Estimator
     within: Sigma
+    model: Model | None
+    """None for the normal."""
+    candidates: list[Candidate]
+    """Those that `auto` tried, if it rejected the normal."""
     indices: dict[str, Estimate | None]
+    unbounded: float | None
+    """Plus or minus infinity, if the judged index is that."""
     control: Control
     fit: Fit
 
@@ -47,13 +62,32 @@ class Study:
         return index_labels(self.spec.convention, machine=machine, stable=self.control.stable)
 
     @property
+    def has_limits(self) -> bool:
+        return self.tolerance.lower is not None or self.tolerance.upper is not None
+
+    @property
     def judged_index(self) -> Estimate | None:
-        """None if there are no limits to judge against."""
+        """None if there are no limits to judge against, or if it is infinite."""
         return self.indices[self.spec.acceptance.index]
 
     @property
     def judged_label(self) -> str:
         return self.labels[self.spec.acceptance.index]
+
+    @property
+    def ppk_range(self) -> tuple[float, float] | None:
+        found = [model.ppk_by(model.rule.method) for model in self._fitting]
+        ppks = [ppk for ppk in found if ppk is not None]
+        return (min(ppks), max(ppks)) if ppks else None
+
+    @property
+    def models_disagree(self) -> bool:
+        indices = (model.judged for model in self._fitting)
+        return len({self.spec.acceptance.verdict(index) for index in indices if index}) > 1
+
+    @property
+    def _fitting(self) -> list[Model]:
+        return [each.model for each in self.candidates if each.fits and each.model]
 
 
 def compute_study(spec: CapabilitySpec, table: Table) -> Study:
@@ -63,31 +97,40 @@ def compute_study(spec: CapabilitySpec, table: Table) -> Study:
     resolution = _resolution(spec, ordered)
     estimator = _estimator(spec, readings)
     within = within_sigma(readings.groups, estimator)
-    tolerance = Tolerance(spec.limits.lower, spec.limits.upper, spec.limits.target)
-    indices = _indices(spec, sample, within, tolerance)
 
-    key, headroom = spec.acceptance.index, None
-    if index := indices[key]:
-        if spec.acceptance.verdict(index) == "pass":
-            headroom = spec.acceptance.judged(index) / spec.acceptance.pass_at - 1
-    elif indices["ppk"]:
-        raise InputError(
-            f"acceptance.index is {key}, which needs {_NEEDS.get(key[1:], 'both limits')}. "
-            "Add that, or judge on ppk.",
-            key=("acceptance", "index"),
-        )
+    model, tried = None, []
+    if spec.distribution in ("normal", "auto"):
+        indices = _normal_indices(spec, sample, within)
+        fit = assess_normal(spec, ordered, sample, resolution, indices[spec.acceptance.index])
+        if (
+            spec.distribution == "auto"
+            and fit.rejected
+            and not normal_but_for_one(ordered, resolution)
+        ):
+            tried = candidates(spec, ordered, resolution)
+            model = tried[0].model if tried[0].fits else None
+    else:
+        model = named_model(spec, readings, ordered, resolution)
+    if model:
+        indices = _model_indices(spec, model, readings, estimator)
+        fit = assess_model(model, ordered, resolution)
+
+    judged = _judged(spec, indices, model)
     return Study(
         spec=spec,
-        tolerance=tolerance,
+        tolerance=spec.tolerance,
         readings=readings,
         ordered=ordered,
         sample=sample,
         resolution=resolution,
         estimator=estimator,
         within=within,
-        indices=indices,
-        control=assess_control(spec, table, readings, estimator, resolution),
-        fit=assess_fit(ordered, sample, resolution, headroom),
+        model=model,
+        candidates=tried,
+        indices={key: _finite(index) for key, index in indices.items()},
+        unbounded=judged.estimate if judged and math.isinf(judged.estimate) else None,
+        control=assess_control(spec, table, readings, estimator, resolution, model),
+        fit=fit,
     )
 
 
@@ -120,21 +163,52 @@ def _estimator(spec: CapabilitySpec, readings: Readings) -> Estimator:
     return default_estimator(spec.convention, readings.groups)
 
 
-def _indices(
-    spec: CapabilitySpec, sample: Summary, within: Sigma, tolerance: Tolerance
+def _normal_indices(
+    spec: CapabilitySpec, sample: Summary, within: Sigma
 ) -> dict[str, Estimate | None]:
-    indices: dict[str, Estimate | None] = {}
-    for prefix, sigma in (("cp", within), ("pp", sample.sigma)):
-        family = normal_indices(sample, sigma, tolerance, spec.confidence, spec.sigma_width)
-        indices |= {
-            prefix: family.potential,
-            f"{prefix}l": family.lower_side,
-            f"{prefix}u": family.upper_side,
-            f"{prefix}k": family.worst_side,
-        }
-    indices["cr"] = capability_ratio(indices["cp"])
-    indices["k"] = centring(sample, tolerance, spec.confidence)
-    indices["cpm"] = taguchi_index(sample, tolerance, spec.confidence, spec.sigma_width)
+    tolerance, confidence, width = spec.tolerance, spec.confidence, spec.sigma_width
+    short, long = (
+        normal_indices(sample, sigma, tolerance, confidence, width)
+        for sigma in (within, sample.sigma)
+    )
+    return _by_key(spec, short, long) | {
+        "k": centring(sample, tolerance, confidence),
+        "cpm": taguchi_index(sample, tolerance, confidence, width),
+    }
+
+
+def _model_indices(
+    spec: CapabilitySpec, model: Model, readings: Readings, estimator: Estimator
+) -> dict[str, Estimate | None]:
+    within = model.within(readings.values, readings.ids, estimator)
+    return _by_key(spec, within, model.overall[0]) | {"k": None, "cpm": None}
+
+
+def _by_key(spec: CapabilitySpec, within: Indices, overall: Indices) -> dict[str, Estimate | None]:
+    indices = within.named("cp") | overall.named("pp")
+    indices["cr"] = capability_ratio(_finite(indices["cp"]))
     if spec.study == "machine":
         indices |= {"cm": indices["pp"], "cmk": indices["ppk"]}
     return indices
+
+
+def _judged(
+    spec: CapabilitySpec, indices: dict[str, Estimate | None], model: Model | None
+) -> Estimate | None:
+    key = spec.acceptance.index
+    if indices[key] is None and indices["ppk"]:
+        need = f"{_NEEDS.get(key[1:], 'both limits')}. Add that, or judge on ppk"
+        if model and key.startswith("cp") and (key == "cpm" or not indices["cpk"]):
+            need = f"a sigma that the {model.title} model does not have. Judge on ppk"
+        raise InputError(
+            f"acceptance.index is {key}, which needs {need}.", key=("acceptance", "index")
+        )
+    return indices[key]
+
+
+def _finite(index: Estimate | None) -> Estimate | None:
+    """A limit outside a model's range has an infinite z-score, which is no figure to print."""
+    if index is None or math.isinf(index.estimate):
+        return None
+    ends = index.lower, index.upper, index.bound
+    return Estimate(index.estimate, *(None if e is None or math.isinf(e) else e for e in ends))

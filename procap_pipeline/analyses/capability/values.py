@@ -3,17 +3,26 @@
 import numpy as np
 
 from procap_pipeline.analyses.capability import conventions
+from procap_pipeline.analyses.capability.choice import Candidate
+from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.study import Study
 from procap_pipeline.stats.base import EstimationError, Sigma
-from procap_pipeline.stats.indices import expected_ppm, normal_indices, observed_ppm, z_scores
+from procap_pipeline.stats.curves.indices import limit_scores
+from procap_pipeline.stats.indices import (
+    ZScores,
+    expected_ppm,
+    normal_indices,
+    observed_ppm,
+    with_bench,
+    z_scores,
+)
 from procap_pipeline.stats.subgroups import form_subgroups
 from procap_pipeline.stats.within import Estimator, within_sigma
 
 
 def study_values(study: Study) -> dict[str, object]:
     spec, sample, readings = study.spec, study.sample, study.readings
-    within = z_scores(sample.mean, study.within.value, study.tolerance)
-    overall = z_scores(sample.mean, sample.deviation, study.tolerance)
+    within, overall = _z_scores(study)
     acceptance = spec.acceptance
     return {
         "n": sample.n,
@@ -40,8 +49,12 @@ def study_values(study: Study) -> dict[str, object]:
         },
         "z": {"within": within, "overall": overall},
         "stable": study.control.stable,
-        "distribution": spec.distribution,
+        "distribution": "normal",
         "parameters": {"mu": sample.mean, "sigma": sample.deviation},
+        "model": None,
+        **(_model(study.model) if study.model else {}),
+        "candidates": [_candidate(each) for each in study.candidates],
+        "ppk_range": study.ppk_range,
         "model_rejected": study.fit.rejected,
         "fit_tests": study.fit.tests,
         "control_chart": _control_chart(study),
@@ -62,6 +75,46 @@ def study_values(study: Study) -> dict[str, object]:
     }
 
 
+def _z_scores(study: Study) -> tuple[ZScores, ZScores]:
+    """Within and overall."""
+    model, mean, absent = study.model, study.sample.mean, ZScores(None, None, None)
+    if model is None:
+        within, overall = study.within.value, study.sample.deviation
+        return z_scores(mean, within, study.tolerance), z_scores(mean, overall, study.tolerance)
+    if model.fitted is None:
+        return absent, absent
+    scores = limit_scores(model.curve, study.tolerance) * [-1, 1]
+    return absent, with_bench(*(None if np.isnan(z) else z for z in scores.tolist()))
+
+
+def _model(model: Model) -> dict[str, object]:
+    return {
+        "distribution": model.name,
+        "parameters": model.fitted.parameters if model.fitted else {},
+        "model": {
+            "title": model.title,
+            "index_method": model.rule.method,
+            "quantile_type": None if model.fitted else model.spec.quantile_type,
+            "percentiles": dict(zip(("lower", "median", "upper"), model.percentiles, strict=True)),
+            "ppk_by": {method: model.ppk_by(method) for method in conventions.METHOD_NAMES},
+            "log_likelihood": model.fitted and model.fitted.log_likelihood,
+            "simulation": model.overall[1],
+        },
+    }
+
+
+def _candidate(candidate: Candidate) -> dict[str, object]:
+    model = candidate.model
+    return {
+        "distribution": candidate.name,
+        "aic": candidate.aic,
+        "p": candidate.p,
+        "fits": candidate.fits,
+        "ppk": model and model.ppk_by(model.rule.method),
+        "problem": candidate.problem,
+    }
+
+
 def _control_chart(study: Study) -> dict[str, object]:
     control, readings = study.control, study.readings
     sizes, examples, counts = np.unique(
@@ -69,15 +122,15 @@ def _control_chart(study: Study) -> dict[str, object]:
     )
     charts = {"location": control.location, "spread": control.spread}
     lines = {
-        f"{name}_{line}": getattr(chart, line)[examples]
+        f"{name}_{line}": control.in_units(name, getattr(chart, line)[examples])
         for name, chart in charts.items()
         for line in ("lower", "center", "upper")
     }
     return {
         "kind": control.kind,
         "limits_from": control.limits_from,
-        "center": control.center,
-        "sigma": control.sigma,
+        "center": control.in_units("location", np.array([control.center]))[0],
+        "sigma": None if control.curve else control.sigma,
         "limits": [
             {"size": size, "count": count} | {key: line[index] for key, line in lines.items()}
             for index, (size, count) in enumerate(zip(sizes, counts, strict=True))
@@ -115,7 +168,7 @@ def _conventions(study: Study) -> list[dict[str, object]]:
         cpk = normal_indices(
             study.sample, sigma, study.tolerance, spec.confidence, spec.sigma_width
         ).worst_side
-        ppk = study.indices["ppk"]
+        method, ppk = conventions.default_index_method(convention), study.indices["ppk"]
         labels = conventions.index_labels(
             convention, machine=spec.study == "machine", stable=study.control.stable
         )
@@ -126,9 +179,10 @@ def _conventions(study: Study) -> list[dict[str, object]]:
                 "within": estimator,
                 "within_name": conventions.ESTIMATOR_NAMES[estimator],
                 "sigma_within": sigma.value,
-                "cpk": cpk and cpk.estimate,
+                "index_method": method,
+                "cpk": None if study.model else cpk and cpk.estimate,
                 "cpk_label": labels["cpk"],
-                "ppk": ppk and ppk.estimate,
+                "ppk": study.model.ppk_by(method) if study.model else ppk and ppk.estimate,
                 "ppk_label": labels["ppk"],
             }
         )

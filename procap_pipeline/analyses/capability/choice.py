@@ -1,0 +1,106 @@
+"""Choose a model for readings that are not normal, by its fit and never by its index."""
+
+import math
+from dataclasses import dataclass
+from typing import NoReturn
+
+import numpy as np
+
+from procap_pipeline.analyses.capability.fit import SIGNIFICANCE, judge_model
+from procap_pipeline.analyses.capability.model import Model
+from procap_pipeline.analyses.capability.readings import Readings
+from procap_pipeline.analyses.capability.spec import CapabilitySpec
+from procap_pipeline.errors import InputError
+from procap_pipeline.stats.base import EstimationError, Floats
+from procap_pipeline.stats.curves.base import OutsideRangeError
+from procap_pipeline.stats.normality import rounded_anderson_darling
+from procap_pipeline.stats.summary import summarise
+
+_CANDIDATES = (
+    *("lognormal", "weibull", "gamma", "loglogistic", "logistic", "sev", "lev", "folded_normal"),
+    *("lognormal3", "weibull3"),
+)
+# With one parameter, these give narrow intervals that only a physical reason can justify.
+_AT_A_BOUNDARY = ("exponential", "rayleigh")
+_GROSS = 5.0
+
+
+@dataclass(frozen=True)
+class Candidate:
+    name: str
+    model: Model | None = None
+    aic: float = math.inf
+    p: float | None = None
+    fits: bool = False
+    problem: str | None = None
+    """Why it could not be fitted."""
+
+
+def candidates(spec: CapabilitySpec, ordered: Floats, resolution: float) -> list[Candidate]:
+    """Those that fit come first, in order of Akaike's criterion."""
+
+    def tried(name: str) -> Candidate:
+        try:
+            model = Model.of(spec, name, ordered)
+        except EstimationError as error:
+            return Candidate(name, problem=str(error))
+        assert model.fitted
+        assert model.fitted.log_likelihood is not None
+        aic = 2 * (model.fitted.parameter_count - model.fitted.log_likelihood)
+        test, _, rejected = judge_model(model, ordered, resolution)
+        return Candidate(name, model, aic, test.p if test else None, rejected is False)
+
+    names = _CANDIDATES + _AT_A_BOUNDARY * (spec.limits.lower_boundary is not None)
+    return sorted(map(tried, names), key=lambda each: (not each.fits, each.aic))
+
+
+def normal_but_for_one(ordered: Floats, resolution: float) -> bool:
+    """Whether one gross outlier is all that is wrong. A long-tailed model would explain it away."""
+    middle = ordered[ordered.size // 2]
+    highest = ordered[-1] - middle > middle - ordered[0]
+    rest, outlier = (ordered[:-1], ordered[-1]) if highest else (ordered[1:], ordered[0])
+    try:
+        sample = summarise(rest)
+    except EstimationError:
+        return True
+    test = rounded_anderson_darling(rest, sample, resolution)
+    gross = abs(outlier - sample.mean) > _GROSS * sample.deviation
+    return bool(gross and (test is None or test.p >= SIGNIFICANCE))
+
+
+def named_model(
+    spec: CapabilitySpec, readings: Readings, ordered: Floats, resolution: float
+) -> Model:
+    """The spec's model, or a refusal that names one that would serve."""
+    try:
+        return Model.of(spec, spec.distribution, ordered)
+    except EstimationError as error:
+        _refuse(spec, readings, error, _alternatives(spec, ordered, resolution))
+
+
+def _alternatives(spec: CapabilitySpec, ordered: Floats, resolution: float) -> str:
+    normal = rounded_anderson_darling(ordered, summarise(ordered), resolution)
+    names = ["normal"] * (normal is None or normal.p >= SIGNIFICANCE)
+    names += [each.name for each in candidates(spec, ordered, resolution) if each.fits]
+    if not names:
+        return "No usual model fits these readings, but distribution: empirical needs none."
+    return f"Try distribution: {', '.join(names[:3])} or auto."
+
+
+def _refuse(
+    spec: CapabilitySpec, readings: Readings, error: EstimationError, advice: str
+) -> NoReturn:
+    if isinstance(error, OutsideRangeError):
+        below = np.less if error.reachable else np.less_equal
+        low = np.flatnonzero(below(readings.values, error.floor))
+        columns = spec.columns.by_role()["value"]
+        row, column = divmod(int(low[0]), len(columns))
+        more = f", like {low.size - 1:,} more" * (low.size > 1)
+        readings.table.refuse(
+            np.arange(len(readings.table)) == row,
+            columns[column],
+            lambda cell: f"The reading {cell} is too low{more}: {error.need}. {advice}",
+        )
+    raise InputError(
+        f"The {spec.distribution} model cannot be fitted. {error} {advice}", key=("distribution",)
+    ) from None

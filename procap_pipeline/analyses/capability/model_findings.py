@@ -1,0 +1,146 @@
+"""What limits a conclusion that rests on a model other than the normal."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from procap_pipeline.analyses.capability.conventions import METHOD_NAMES
+from procap_pipeline.analyses.capability.model import Model
+from procap_pipeline.analyses.capability.study import Study
+from procap_pipeline.errors import some_of
+from procap_pipeline.formatting import as_given, count_of, fixed, ppm, significant
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.stats.base import Estimate
+from procap_pipeline.stats.curves.empirical import readings_to_bound, readings_to_reach
+from procap_pipeline.stats.curves.indices import IndexRule, limit_scores
+
+
+def model_findings(study: Study) -> Iterator[Finding]:
+    if study.model:
+        for check in (_choice, _edge, _range, _percentiles, _interval, _ceiling, _methods):
+            yield from check(study, study.model)
+
+
+def _choice(study: Study, model: Model) -> Iterator[Finding]:
+    if not study.candidates:
+        return
+    fitting = [each.model for each in study.candidates if each.fits and each.model]
+    message = f"The normal is rejected. The {model.title} model is the "
+    message += "only one that fits" if len(fitting) == 1 else f"best of {len(fitting)} that fit"
+    if len(fitting) > 1 and (ends := study.ppk_range):
+        low, high = (_shown(study, end) for end in ends)
+        message += f", over which {study.labels['ppk']} runs from {low} to {high}"
+    if study.models_disagree:
+        action = "Choose the model from how the process works, or measure more parts."
+        yield Finding("models_disagree", "critical", f"{message}, across a threshold.", action)
+    else:
+        yield Finding(
+            "model_chosen",
+            "info",
+            f"{message}. The intervals do not allow for this choice.",
+            f"If it suits the process, set distribution: {model.name}.",
+        )
+
+
+def _edge(study: Study, model: Model) -> Iterator[Finding]:
+    if model.fitted and model.fitted.caution:
+        yield Finding("fit_at_edge", "warning", model.fitted.caution, "Compare other models.")
+
+
+def _range(study: Study, model: Model) -> Iterator[Finding]:
+    if model.fitted is None:
+        return
+    limits = study.tolerance.lower, study.tolerance.upper
+    for sign, side, limit in zip((-1, 1), ("below", "above"), limits, strict=True):
+        inmost = study.ordered - sign * study.resolution / 2
+        beyond = (model.curve.scores(inmost) == sign * np.inf) & (inmost != model.fitted.floor)
+        if beyond.any():
+            end = significant(float(model.curve.at(np.array([sign * 40.0]))[0]), 6)
+            yield Finding(
+                "reading_outside_model",
+                "warning" if limit is None else "critical",
+                f"The {model.title} curve allows nothing {side} {end}, but that is where "
+                f"{count_of(int(beyond.sum()), 'reading')} fell. It understates that tail.",
+                "Use a model with no such end, or distribution: auto.",
+            )
+    scores = limit_scores(model.curve, study.tolerance)
+    sides = [side for side, z in zip(("lower", "upper"), scores, strict=True) if np.isinf(z)]
+    if sides and model.rule.method == "percentile":
+        yield Finding(
+            "limit_outside_model",
+            "info",
+            f"The {some_of(sides)} limit lies outside the model's range, so the model expects no "
+            "part beyond it. That side's index says little, and its bound is less sure.",
+            "If no part can reach it, give it as a natural boundary.",
+        )
+    elif sides:
+        percentile = _shown(study, model.ppk_by("percentile"))
+        yield Finding(
+            "limit_outside_model",
+            "critical" if study.unbounded else "info",
+            f"The {some_of(sides)} limit lies outside the model's range, so its z-score is "
+            f"infinite and gives no index. By percentiles, {study.labels['ppk']} is {percentile}.",
+            "Set index_method: percentile." if study.unbounded else None,
+        )
+
+
+def _percentiles(study: Study, model: Model) -> Iterator[Finding]:
+    needed = readings_to_reach(study.spec.sigma_width)
+    if model.fitted is None and study.has_limits and study.sample.n < needed:
+        yield Finding(
+            "too_few_for_percentiles",
+            "critical",
+            f"{study.sample.n:,} readings cannot show the outer percentiles, which need "
+            f"{needed:,}. The extreme readings stand in for them, so the indices are too high.",
+            "Measure more parts, or fit a model.",
+        )
+
+
+def _interval(study: Study, model: Model) -> Iterator[Finding]:
+    spec, shown = study.spec, [index for index in study.indices.values() if index]
+    if any(None in (index.lower, index.upper, index.bound) for index in shown):
+        if model.fitted is None:
+            one, two = (
+                readings_to_bound(spec.sigma_width, level)
+                for level in (spec.confidence, (1 + spec.confidence) / 2)
+            )
+            cause = f"Without a model, a bound needs {one:,} readings and an interval {two:,}"
+        elif spec.confidence > 0.98:
+            cause = f"The simulation cannot reach a confidence of {as_given(spec.confidence)}"
+        else:
+            cause = "The readings leave open whether the model's range takes in a limit"
+        message = f"{cause}, so some confidence limits are not given."
+        yield Finding("no_interval", "warning", message)
+
+
+def _ceiling(study: Study, model: Model) -> Iterator[Finding]:
+    """A limit of 0 is as far from positive readings as one can be."""
+    lower, index = study.tolerance.lower, study.indices["ppl"]
+    if model.rule.method != "percentile" or not (model.fitted and index):
+        return
+    low, median, _ = model.percentiles.tolist()
+    ceiling, required = median / (median - low), study.spec.acceptance.pass_at
+    if lower is not None and min(lower, study.sample.minimum) >= 0 and ceiling < required:
+        by_z = IndexRule("z_score", study.tolerance, study.spec.sigma_width)(model.curve)[1]
+        below = ppm(1e6 * float(special.ndtr(limit_scores(model.curve, study.tolerance)[0])))
+        message = (
+            f"With this skew, no lower limit could bring {study.labels['ppl']} by percentiles "
+            f"above {_shown(study, ceiling)}. By z-score it is {_shown(study, by_z)}, with "
+            f"{below} ppm below the limit."
+        )
+        yield Finding("index_ceiling", "warning", message, "Consider index_method: z_score.")
+
+
+def _methods(study: Study, model: Model) -> Iterator[Finding]:
+    found = {name: model.ppk_by(method) for method, name in METHOD_NAMES.items()}
+    finite = {name: ppk for name, ppk in found.items() if ppk is not None and np.isfinite(ppk)}
+    by_estimate = study.spec.acceptance.model_copy(update={"basis": "estimate"})
+    if len({by_estimate.verdict(Estimate(ppk)) for ppk in finite.values()}) > 1:
+        both = some_of(f"{_shown(study, ppk)} by {name}" for name, ppk in finite.items())
+        message = f"The method decides the verdict: {study.labels['ppk']} is {both}."
+        yield Finding("methods_disagree", "warning", message, "Agree the method with the customer.")
+
+
+def _shown(study: Study, index: float | None) -> str:
+    return fixed(index, 2, study.spec.acceptance.thresholds)

@@ -1,0 +1,1 @@
+"""Models of readings that are not normal, and the capability indices that follow from them."""

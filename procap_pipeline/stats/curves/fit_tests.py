@@ -1,0 +1,109 @@
+"""Tests of a fitted model, against samples that are drawn from it and fitted afresh."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from procap_pipeline.stats.base import FitTest, Floats
+from procap_pipeline.stats.curves.base import Curve, FittedModel
+from procap_pipeline.stats.normality import a_squared
+
+LARGEST_SIMULATED = 500
+"""Beyond this size the statistics' distributions no longer change."""
+_NEGLIGIBLE_STEP = 1e-3
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    model: FittedModel
+    ordered: Floats
+    seed: int
+
+    @property
+    def count(self) -> int:
+        return 999 if self.model.parameter_count < 3 else 399
+
+    def anderson_darling(self) -> FitTest:
+        """The usual test, which takes the readings as exact."""
+        return self._test(0)
+
+    def kolmogorov_smirnov(self) -> FitTest:
+        test = self._test(1)
+        return FitTest(test.statistic / math.sqrt(self.ordered.size), test.p)
+
+    def rounded_anderson_darling(self, resolution: float) -> FitTest:
+        """With tied readings spread over their step, and the simulated ones rounded first."""
+        if resolution < _NEGLIGIBLE_STEP * self.ordered.std():
+            return self.anderson_darling()
+        anchor = self.ordered[self.ordered.size // 2]
+
+        def statistics(samples: Floats) -> Floats:
+            steps = np.rint((samples - anchor) / resolution)
+            lows = np.maximum(anchor + resolution * (steps - 0.5), self.model.floor)
+            highs = anchor + resolution * (steps + 0.5)
+            spread = lows + (highs - lows) * _places_among_ties(steps)
+            return np.asarray(_statistics(*self.model.own_tails(spread))[0])
+
+        observed = float(statistics(self.ordered[np.newaxis])[0])
+        return FitTest(observed, _p_value(observed, statistics(self._samples)))
+
+    def _test(self, which: int) -> FitTest:
+        shown, observed, simulated = (each[which] for each in self._exact)
+        return FitTest(float(shown), _p_value(float(observed[0]), simulated))
+
+    @cached_property
+    def _exact(self) -> tuple[Floats, Floats, Floats]:
+        """Of the reported fit; then of the readings and the samples, fitted in one quicker way."""
+        return (
+            _statistics(*self.model.curve.log_tails(self.ordered)),
+            _statistics(*self.model.own_tails(self.ordered[np.newaxis])),
+            _statistics(*self.model.own_tails(self._samples)),
+        )
+
+    @cached_property
+    def _samples(self) -> Floats:
+        shape = self.count, min(self.ordered.size, LARGEST_SIMULATED)
+        scores = np.linspace(-5, 5, 1001)
+        readings = self.model.curve.at(scores)
+        possible = np.isfinite(readings) & (readings > self.model.floor)
+        shares = special.ndtr(scores[possible])
+        drawn = np.random.default_rng(self.seed).uniform(shares[0], shares[-1], shape)
+        return np.interp(special.ndtri(np.sort(drawn)), scores[possible], readings[possible])
+
+
+def tail_departure(curve: Curve, ordered: Floats, resolution: float) -> float:
+    """The share by which the model may misplace its outer percentiles, and so an index.
+
+    It is read at the furthest percentiles with ten readings beyond them. A wrong shape errs more
+    the further out it is carried, so the error there is scaled up to three sigmas.
+    """
+    rank = min(max(10, round(0.00135 * ordered.size)), ordered.size // 4 + 1)
+    reach = -float(special.ndtri(rank / (ordered.size + 1)))
+    low, median, high = curve.at(np.array([-reach, 0, reach]))
+    misplaced = np.abs([ordered[rank - 1] - low, ordered[-rank] - high]) - resolution / 2
+    return max(float((misplaced / [median - low, high - median]).max()), 0) * (3 / reach) ** 2
+
+
+def _statistics(log_below: Floats, log_above: Floats) -> Floats:
+    """A² and √n D. A reading that the model rules out counts as one of chance 1 / n⁴."""
+    n = log_below.shape[-1]
+    below, above = (np.maximum(tail, -4 * math.log(n)) for tail in (log_below, log_above))
+    excess = np.arange(1, n + 1) / n - np.exp(below)
+    distance = np.maximum(excess.max(axis=-1), 1 / n - excess.min(axis=-1))
+    return np.array([a_squared(below, above), math.sqrt(n) * distance])
+
+
+def _places_among_ties(ordered: Floats) -> Floats:
+    """For each of k equal values in a row, (i − ½) / k."""
+    ranks = np.arange(ordered.shape[1])
+    first = np.maximum.accumulate(np.where(np.diff(ordered, prepend=-np.inf) > 0, ranks, 0), 1)
+    lasts = np.where(np.diff(ordered, append=np.inf) > 0, ranks, ranks[-1])
+    last = np.minimum.accumulate(lasts[:, ::-1], axis=1)[:, ::-1]
+    return np.asarray((ranks - first + 0.5) / (last - first + 1))
+
+
+def _p_value(observed: float, simulated: Floats) -> float:
+    return (1 + int((simulated >= observed).sum())) / (1 + simulated.size)
