@@ -257,3 +257,14 @@ def test_a_full_report_lists_the_candidates():
 )
 def test_keys_that_do_not_suit_the_distribution_are_refused(keys, message):
     assert message in refusal(capability, SKEWED, **keys)
+
+
+def test_a_limit_far_beyond_a_bounded_curve_is_reviewed():
+    readings = ideal_of(stats.beta(2, 3), 40)
+    keys = {"distribution": "johnson", "limits": {"upper": 1e6}, "convention": "minitab"}
+    assert capability(readings, **keys).verdict == "review"
+
+
+def test_a_curve_that_one_outlier_collapses_is_refused():
+    readings = np.append(ideal(39), 1e4)
+    assert "no spread among the rest" in refusal(capability, readings, distribution="pearson")

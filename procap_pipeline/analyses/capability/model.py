@@ -41,6 +41,8 @@ class Model:
 
         fitted = fit_model(name, ordered, spec.limits.lower_boundary or 0.0, spec.boxcox_lambda)
         model = cls(spec, name, fitted.curve, fitted)
+        if not (np.diff(fitted.curve.at(np.array([-1.0, 0, 1]))) > 0).all():
+            raise EstimationError("A few far readings leave it no spread among the rest.")
         needs_upper = model.rule.method == "percentile" and spec.limits.upper is not None
         if needs_upper and np.isinf(model.percentiles[2]):
             raise EstimationError("Its tail is so long that its upper percentile is infinite.")

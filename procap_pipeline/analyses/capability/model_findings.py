@@ -109,7 +109,7 @@ def _interval(study: Study, model: Model) -> Iterator[Finding]:
         elif spec.confidence > 0.98:
             cause = f"The simulation cannot reach a confidence of {as_given(spec.confidence)}"
         else:
-            cause = "The readings leave open whether the model's range takes in a limit"
+            cause = "The readings leave the model's range too uncertain"
         message = f"{cause}, so some confidence limits are not given."
         yield Finding("no_interval", "warning", message)
 

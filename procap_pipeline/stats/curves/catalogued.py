@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from procap_pipeline.stats.base import Floats
+from procap_pipeline.stats.base import EstimationError, Floats
 from procap_pipeline.stats.curves.base import (
     DRAWS,
     Curve,
@@ -50,7 +50,11 @@ class Catalogued(FittedModel):
             self.floor = 0.0
             require_above(ordered, self.title, self.floor)
         self._n = ordered.size
-        self._fit = fit_distribution(distribution, _complete(ordered).collapsed())
+        try:
+            self._fit = fit_distribution(distribution, _complete(ordered).collapsed())
+        except EstimationError as error:
+            cause = str(error).replace("first failure", "smallest reading")
+            raise EstimationError(cause.replace("failures", "readings")) from None
         model = self._fit.model()
         self.curve, self.log_likelihood = LocationScale(model), self._fit.log_likelihood
         named = quantities.parameters(model.distribution, with_stress=False)

@@ -1,5 +1,6 @@
 """Capability indices from a model's own percentiles, or from its shares beyond the limits."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -77,7 +78,8 @@ def drawn_indices(
     estimates = rule(curve)
     low, high = np.where(np.isnan(estimates), np.inf, limits)[3:, 1:].min(axis=1).tolist()
     error = (high - low) / 2
-    return with_limits(estimates, limits[:3]), Simulation(count, error if error >= 0 else None)
+    simulation = Simulation(count, error if math.isfinite(error) else None)
+    return with_limits(estimates, limits[:3]), simulation
 
 
 def with_limits(estimates: Floats, limits: Floats) -> Indices:

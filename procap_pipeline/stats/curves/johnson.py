@@ -53,7 +53,7 @@ class JohnsonCurve(TransformedNormal):
 
 def _lognormal_spread(skewness: Floats) -> Floats:
     """exp(1 / delta²) − 1 for the lognormal of this skewness."""
-    return 4 * np.sinh(np.arcsinh(skewness / 2) / 3) ** 2
+    return np.asarray(4 * np.sinh(np.arcsinh(skewness / 2) / 3) ** 2)
 
 
 def _lognormal_kurtosis(spread: Floats) -> Floats:
