@@ -1,0 +1,14 @@
+"""Reliability plotting: the share in specification, from a straightened probability plot."""
+
+from procap_pipeline.analyses.base import Analysis
+from procap_pipeline.analyses.reliability_plot.outcome import run
+from procap_pipeline.analyses.reliability_plot.plots import charts
+from procap_pipeline.analyses.reliability_plot.spec import ReliabilityPlotSpec
+
+ANALYSIS = Analysis(
+    title="Reliability plot",
+    description="The share in specification and its bound, from a straightened probability plot",
+    spec=ReliabilityPlotSpec,
+    run=run,
+    charts=charts,
+)

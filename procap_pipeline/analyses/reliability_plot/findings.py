@@ -1,0 +1,123 @@
+"""What limits a reliability plot's conclusion."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from procap_pipeline.analyses.reliability_plot.study import Study
+from procap_pipeline.analyses.reliability_plot.wording import x_title, y_title
+from procap_pipeline.analyses.single_sample import given_limits, out_of_specification
+from procap_pipeline.formatting import as_given, p_clause, percent, share, significant
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.stats.linearising.calibration import SIGNIFICANCE
+
+AUTO_COVERAGE = 75
+SEARCH_COVERAGE = 70
+"""How often a 95 % bound held at worst, in percent. benchmarks/reliability_plot.py checks both."""
+_FEW_POINTS = 8
+
+
+def study_findings(study: Study) -> list[Finding]:
+    checks = (_straightness, _choice, _constants, _bounds, _reach)
+    return [finding for check in checks for finding in check(study)]
+
+
+def _straightness(study: Study) -> Iterator[Finding]:
+    tests, count = study.chosen.straightness, study.line.count
+    action = "Try other transformations or a tail, and look for outliers or mixed lots."
+    if tests.curvature.p <= SIGNIFICANCE:
+        message = f"The plot is curved ({p_clause(tests.curvature.p)}), so its line will mislead."
+        yield Finding("curvature", "critical", message, action)
+    elif not tests.straight:
+        message = (
+            f"The points stray from the line more than chance explains "
+            f"({p_clause(tests.correlation.p)}), so it will mislead."
+        )
+        yield Finding("poor_fit", "critical", message, action)
+    if count < _FEW_POINTS:
+        message = f"{count} points can hardly show whether the plot is straight."
+        yield Finding("few_points", "warning", message, "Measure more, or rely on earlier data.")
+
+
+def _choice(study: Study) -> Iterator[Finding]:
+    spec, lowest = study.spec, study.lowest_bound
+    if len(study.candidates) == 1 or study.reliability is None or lowest is None:
+        return
+    message = (
+        "The transformations were chosen from these same readings, and the bound does not allow "
+        f"for that: in simulations, such a 95 % bound held as seldom as {AUTO_COVERAGE} % of the time."
+    )
+    action = "Fix both in the protocol, from earlier data."
+    yield Finding("chosen_from_data", "warning", message, action)
+    bound, least = study.reliability.calibrated.bound or 0, _least(study)
+    if lowest < bound:
+        rival = next(rival.pairing for rival in study.rivals if rival.bound == lowest)
+        decisive = spec.requirement is not None and lowest < least[0] <= bound
+        message = (
+            f"{x_title(rival.x)} with {y_title(rival.y)} is straight too, and gives a bound of only "
+            f"{share(lowest, least)}."
+        )
+        if decisive:
+            yield Finding(
+                "rivals_disagree", "critical", message, "Measure more, to tell them apart."
+            )
+        elif share(lowest) != share(bound):
+            yield Finding("rival_bound", "info", message)
+
+
+def _constants(study: Study) -> Iterator[Finding]:
+    pairing = study.chosen.pairing
+    if pairing.searched and study.reliability:
+        message = (
+            "A constant was fitted to these same readings, and the bound takes it as known: in "
+            f"simulations, such a 95 % bound held as seldom as {SEARCH_COVERAGE} % of the time."
+        )
+        action = "Give x_constant or y_constant, and confirm on a fresh sample."
+        yield Finding("constant_searched", "critical", message, action)
+    if pairing.at_edge:
+        message = "The correlation was still rising at the end of the constant's range."
+        yield Finding("constant_at_edge", "warning", message, "Try another transformation.")
+
+
+def _bounds(study: Study) -> Iterator[Finding]:
+    reliability, spec = study.reliability, study.spec
+    if reliability is None:
+        message = "No specification limit is given, so there is no reliability and no verdict."
+        yield Finding("no_limits", "warning", message, "Add limits.lower, limits.upper or both.")
+    elif spec.requirement is None:
+        message = "No requirement is given, so there is no verdict."
+        yield Finding("no_requirement", "info", message, "Add requirement: {reliability: 0.95}.")
+    elif (reliability.calibrated.bound or 0) < _least(study)[0] <= reliability.regression_bound:
+        message = (
+            f"The article's regression bound would meet {as_given(_least(study)[0])}, but it holds "
+            f"far less often than the {percent(spec.confidence)} that it claims."
+        )
+        yield Finding("regression_bound_misleads", "warning", message, "Measure more parts.")
+    elif abs((reliability.calibrated.bound or 0) - _least(study)[0]) < 2 * reliability.bound_error:
+        message = "The bound is within simulation error of the requirement."
+        yield Finding("within_simulation_error", "warning", message, "Measure more parts.")
+
+
+def _reach(study: Study) -> Iterator[Finding]:
+    readings, limits = study.readings, study.spec.limits
+    scale, points = study.chosen.pairing.x, readings.points
+    low, high = scale(points.values[points.knots[[0, -1]]])
+    for side, limit in given_limits(limits).items():
+        at = float(scale(np.array(limit)))
+        if (lengths := max(low - at, at - high) / (high - low)) > 1:
+            message = (
+                f"The line is extended by {significant(lengths, 2)} times its own length to the "
+                f"{side} limit. The bound assumes that it stays straight."
+            )
+            yield Finding("extrapolation", "warning", message)
+    # A censored reading below the lower limit may have been above it.
+    undecided = readings.censored & (
+        readings.values < (-np.inf if limits.lower is None else limits.lower)
+    )
+    yield from out_of_specification(
+        readings.values[~np.isnan(readings.values) & ~undecided], limits
+    )
+
+
+def _least(study: Study) -> list[float]:
+    return [study.spec.requirement.reliability] if study.spec.requirement else []

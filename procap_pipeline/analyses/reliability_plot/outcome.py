@@ -1,0 +1,84 @@
+"""A reliability plot's verdict, and the sentences that state it."""
+
+import numpy as np
+
+from procap_pipeline.analyses.life.study import Judgement
+from procap_pipeline.analyses.reliability_plot.findings import study_findings
+from procap_pipeline.analyses.reliability_plot.spec import ReliabilityPlotSpec
+from procap_pipeline.analyses.reliability_plot.study import SAMPLES, Study, compute_study
+from procap_pipeline.analyses.reliability_plot.values import plot_data, study_values
+from procap_pipeline.analyses.reliability_plot.wording import x_title, y_title
+from procap_pipeline.analyses.single_sample import missing_readings
+from procap_pipeline.formatting import as_given, fixed, percent, share, significant
+from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
+from procap_pipeline.sources.table import Table
+
+_OBJECTIONS = {
+    "curvature": "the plot is curved",
+    "poor_fit": "the plot is not straight",
+    "rivals_disagree": "a plot that is straight too falls short",
+    "constant_searched": "it rests on a fitted constant",
+}
+
+
+def run(spec: ReliabilityPlotSpec, table: Table) -> Outcome:
+    study = compute_study(spec, table)
+    findings = [*study_findings(study), *missing_readings(table, np.isnan(study.readings.values))]
+    verdict, summary, headline = _conclusion(study, findings)
+    return Outcome(
+        values=study_values(study),
+        verdict=verdict,
+        summary=summary,
+        headline=headline,
+        findings=findings,
+        methods=_methods(study),
+        plot_data=plot_data(study),
+    )
+
+
+def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, Headline]:
+    pairing, requirement = study.chosen.pairing, study.spec.requirement
+    r = fixed(study.line.correlation, 4)
+    if study.reliability is None:
+        basis = f"The plot of {x_title(pairing.x)} with {y_title(pairing.y)} has r = {r}."
+        return "none", basis, Headline("r", r)
+
+    figure, least = study.reliability.calibrated, [requirement.reliability] if requirement else []
+    text = (
+        f"{share(figure.estimate, least)}, and at least {share(figure.bound, least)} with "
+        f"{percent(study.spec.confidence)} confidence"
+    )
+    summary = f"The share in specification is {text}."
+    objections = [_OBJECTIONS[f.code] for f in findings if f.severity == "critical"]
+    if requirement is None:
+        summary += f" But {objections[0]}." if objections else ""
+        return "none", summary, Headline("Reliability", text)
+
+    verdict = Judgement(figure, least[0]).verdict
+    outcome = {
+        "pass": "The bound meets",
+        "review": "The bound falls short of",
+        "fail": "Both are below",
+    }
+    summary += f" {outcome[verdict]} {as_given(least[0])}"
+    if objections:
+        summary += f", {'and' if verdict == 'review' else 'but'} {objections[0]}"
+    headline = Headline("Reliability", text, (figure.bound or 0) / least[0] - 1)
+    return verdict, f"{summary}.", headline
+
+
+def _methods(study: Study) -> str:
+    readings, spec = study.readings, study.spec
+    through = f"the {readings.tail} {study.line.count:,} points" if readings.tail else "the points"
+    text = (
+        "Reliability plotting (Zorich, 2014): least squares of the transformed exact median ranks"
+        f"{', adjusted for censoring,' * bool(readings.censored.any())} on the transformed "
+        f"readings, through {through}. The tests of straightness and the calibrated bound come "
+        f"from {SAMPLES:,} samples of the chosen family (seed {spec.seed})"
+    )
+    if study.reliability and study.reliability.bound_error > 1e-9:
+        text += f", which leave a standard error of {significant(study.reliability.bound_error, 1)} in the bound"
+    return (
+        f"{text}. The article's regression bound takes ordered points as independent, so it holds "
+        "less often than it claims. It takes no part in the verdict."
+    )

@@ -1,0 +1,15 @@
+"""Acceptance sampling: how many to inspect, and whether to accept the lot."""
+
+from procap_pipeline.analyses.base import Analysis
+from procap_pipeline.analyses.sampling_plan.outcome import run
+from procap_pipeline.analyses.sampling_plan.plots import charts
+from procap_pipeline.analyses.sampling_plan.spec import SamplingSpec
+
+ANALYSIS = Analysis(
+    title="Sampling plan",
+    description="Single and sequential plans for lot acceptance, their risks, and a lot's verdict",
+    spec=SamplingSpec,
+    run=run,
+    charts=charts,
+    needs_data=False,
+)

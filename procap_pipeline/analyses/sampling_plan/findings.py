@@ -1,0 +1,116 @@
+"""What limits a plan, or its verdict on a lot."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from procap_pipeline.analyses.sampling_plan.design import Design, design_plan
+from procap_pipeline.analyses.sampling_plan.lot import Lot
+from procap_pipeline.analyses.sampling_plan.readings import Readings
+from procap_pipeline.analyses.sampling_plan.wording import risk_text, short_rule
+from procap_pipeline.analyses.single_sample import check_normality, out_of_specification, poor_fit
+from procap_pipeline.errors import InputError
+from procap_pipeline.formatting import as_given, count_of, p_clause, percent, significant
+from procap_pipeline.results.outcome import Finding, Severity
+from procap_pipeline.stats.base import Floats
+from procap_pipeline.stats.normality import FEWEST_READINGS
+from procap_pipeline.stats.resolution import tally
+from procap_pipeline.stats.sampling.variables import VariablesPlan
+
+_SLIGHT_EXCESS = 1.1
+_SIGMA_SIGNIFICANCE = 0.01
+
+
+def plan_findings(design: Design) -> Iterator[Finding]:
+    spec, demand, plan = design.spec, design.demand, design.plan
+    asked = {"producer": demand.alpha, "consumer": demand.beta}
+    for (party, limit), risk in zip(asked.items(), design.risks, strict=True):
+        if risk > limit * (1 + 1e-6):
+            slight = risk <= limit * _SLIGHT_EXCESS
+            message = (
+                f"The {party}'s risk is {risk_text(risk, limit)}, above the {percent(limit)} asked."
+            )
+            severity: Severity = "info" if slight else "warning"
+            yield Finding(f"{party}_risk_exceeded", severity, message, _remedy(design))
+    if isinstance(plan, VariablesPlan) and plan.width and plan.sigma:
+        least = 2 * float(special.ndtr(-plan.width / plan.sigma / 2))
+        if least > demand.acceptable:
+            message = (
+                f"With this sigma even a centred lot has {significant(100 * least, 3)} % outside "
+                "the limits, so no lot is of acceptable quality."
+            )
+            yield Finding("sigma_too_large", "warning", message, "Check sigma and the limits.")
+    if demand != spec.demand and spec.lot_size:
+        good, bad = (round(x * spec.lot_size) for x in (demand.acceptable, demand.rejectable))
+        message = (
+            f"A lot holds a whole number of defectives: {good:,} of {spec.lot_size:,} is taken as "
+            f"acceptable and {bad:,} as rejectable."
+        )
+        yield Finding("levels_rounded", "info", message)
+    if len(spec.rejectable) == 2 and not math.isclose(
+        *(abs(mean - demand.acceptable) for mean in spec.rejectable), rel_tol=1e-6
+    ):
+        message = (
+            f"The plan is set for the nearer rejectable mean, {as_given(demand.rejectable)}, and "
+            "guards the other side as closely."
+        )
+        yield Finding("unequal_sides", "info", message)
+    if design.sequential and (spec.lot_size or math.inf) < (
+        spec.truncate_at or 3 * design.single.n
+    ):
+        message = "The lot may run out before the plan decides. The risks are a large lot's."
+        yield Finding("small_lot", "warning", message, "Set truncate_at, or use a single plan.")
+
+
+def lot_findings(design: Design, lot: Lot, readings: Readings) -> Iterator[Finding]:
+    extra = count_of(lot.inspected - lot.used, "further item")
+    if lot.decision == "continue":
+        more = count_of(design.single.n - lot.used, "more item")
+        action = "Inspect the next item." if design.sequential else f"Inspect {more}."
+        yield Finding("undecided", "critical", "The plan has not yet reached a decision.", action)
+    elif lot.contradicted:
+        yield Finding(
+            "extra_readings_disagree",
+            "critical",
+            f"The data has {lot.inspected:,} items, more than the plan calls for, and as a whole "
+            f"they would {'reject' if lot.decision == 'accept' else 'accept'} the lot.",
+            "Check that the rows are one lot, in the random order in which they were drawn.",
+        )
+    elif lot.inspected > lot.used:
+        message = f"The decision rests on the first {lot.used:,}. The data has {extra}."
+        yield Finding("extra_readings", "info", message)
+    if design.spec.kind != "attribute":
+        yield from out_of_specification(readings.values, design.spec.limits)
+        yield from _assumptions(design, np.sort(readings.values))
+
+
+def _assumptions(design: Design, ordered: Floats) -> Iterator[Finding]:
+    sigma, df = design.spec.sigma, ordered.size - 1
+    if sigma and df > 0:
+        deviation = float(ordered.std(ddof=1))
+        if (p := float(special.chdtrc(df, df * (deviation / sigma) ** 2))) < _SIGMA_SIGNIFICANCE:
+            message = (
+                f"The readings vary more than the plan assumes: s is {significant(deviation, 3)} "
+                f"against a sigma of {as_given(sigma)} ({p_clause(p)}). The risks do not hold."
+            )
+            yield Finding("sigma_exceeded", "critical", message, "Find the cause, or revise sigma.")
+    varied = ordered.size >= FEWEST_READINGS and tally(ordered)[0].size > 1
+    if design.spec.kind == "variables" and varied:
+        test, rejected = check_normality(ordered)
+        if test and rejected:
+            yield poor_fit(
+                "normal", test, "Look for outliers or mixed lots, or use kind: attribute."
+            )
+
+
+def _remedy(design: Design) -> str:
+    spec = design.spec
+    if spec.n is None and spec.c is None:
+        return "Raise truncate_at." if spec.truncate_at else "If that matters, ask for a lower one."
+    try:
+        free = design_plan(spec.model_copy(update=dict.fromkeys(("n", "c", "k"))))
+    except InputError:
+        return "Take a larger sample."
+    return f"A plan that keeps both risks has {short_rule(free)}."

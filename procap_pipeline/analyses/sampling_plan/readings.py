@@ -1,0 +1,110 @@
+"""A lot's readings, or its faults, in the order in which they were taken."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from procap_pipeline.analyses.sampling_plan.spec import SamplingSpec
+from procap_pipeline.analyses.single_sample import beyond, given_limits
+from procap_pipeline.errors import InputError, quote
+from procap_pipeline.sources.numbers import MISSING_MARKS
+from procap_pipeline.sources.table import Table
+from procap_pipeline.stats.base import Floats, Mask
+
+# True, false, yes and no are missing on purpose: they may answer "good?" or "defective?".
+_SOUND = ("pass", "passed", "p", "ok", "good", "go", "accept", "accepted", "conforming")
+_FAULTY = (
+    "fail", "failed", "f", "nok", "not ok", "ng", "bad", "no go", "no-go", "nogo", "reject",
+    "rejected", "defective", "nonconforming", "non-conforming",
+)  # fmt: skip
+_WORDS = dict.fromkeys(_SOUND, 0.0) | dict.fromkeys(_FAULTY, 1.0)
+
+
+@dataclass(frozen=True)
+class Readings:
+    values: Floats
+    """Without those that are missing or excluded. By attributes, the faults in each row."""
+    sizes: Floats
+    """The items in each row."""
+    blank: Mask
+    """Of the table's rows."""
+
+    @property
+    def items(self) -> int:
+        return int(self.sizes.sum())
+
+
+def take_readings(spec: SamplingSpec, table: Table) -> Readings:
+    column = spec.columns.value
+    if column is None:
+        raise InputError(
+            "To judge the lot, name its column, as in columns: {value: result}. "
+            "For the plan alone, remove data.",
+            key=("columns", "value"),
+        )
+    if spec.kind == "variables" and not given_limits(spec.limits):
+        message = "A lot is judged by variables against limits. Add limits.lower, upper or both."
+        raise InputError(message, key=("limits",))
+    values = _faults(spec, table, column) if spec.kind == "attribute" else table.numbers(column)
+    blank, sizes = np.isnan(values), np.ones(len(table))
+    if spec.columns.size:
+        sizes = table.numbers(spec.columns.size)
+        if (wrong := ~blank & ~((sizes >= 1) & (sizes % 1 == 0))).any():
+            table.refuse(wrong, spec.columns.size, _why_no_size)
+    if spec.kind == "attribute" and spec.count_model != "poisson" and (values > sizes).any():
+        table.refuse(values > sizes, column, _why_too_many)
+    readings = Readings(values[~blank], sizes[~blank], blank)
+    if spec.lot_size and readings.items > spec.lot_size:
+        raise InputError(
+            f"The data has {readings.items:,} items, and the lot only {spec.lot_size:,}. "
+            "If it holds several lots, split it with data.by.",
+            key=("lot_size",),
+        )
+    return readings
+
+
+def _faults(spec: SamplingSpec, table: Table, column: str) -> Floats:
+    labels = table.labels(column)
+    names = [name.casefold() for name in labels.names]
+    marks = np.array([_WORDS.get(name, np.nan) for name in names])[labels.codes]
+    marks[table.excluded] = np.nan
+    limits = given_limits(spec.limits)
+    if not np.isnan(marks).all():
+        blank = np.isin(names, MISSING_MARKS)[labels.codes]
+        if (unknown := np.isnan(marks) & ~blank & ~table.excluded).any():
+            table.refuse(unknown, column, lambda cell: f"{quote(cell)} is neither pass nor fail.")
+        if spec.columns.size:
+            message = "With columns.size, the value must be a count of faults, not a word."
+            raise InputError(message, key=("columns", "size"))
+        return marks
+
+    values = table.numbers(column)
+    if not limits or spec.columns.size:
+        if (wrong := (values < 0) | (values % 1 > 0)).any():
+            table.refuse(wrong, column, _why_no_count)
+        return values
+    outside = np.any([beyond(values, *limit) for limit in limits.items()], axis=0)
+    present = values[~np.isnan(values)]
+    # Limits that came along from the drawing would turn a column of 0 and 1 into nonsense.
+    if np.isin(present, (0, 1)).all() and (outside != (values == 1)).any():
+        raise InputError(
+            f"Column {quote(column)} holds only 0 and 1, which look like counts of defectives, "
+            "but limits would have them read as measurements. Remove limits.",
+            key=("limits",),
+        )
+    return np.where(np.isnan(values), np.nan, outside)
+
+
+def _why_no_size(cell: str) -> str:
+    return f"The number inspected must be a whole number above 0, not {quote(cell)}."
+
+
+def _why_no_count(cell: str) -> str:
+    return f"{quote(cell)} is not a count of faults. If it is a measurement, add limits."
+
+
+def _why_too_many(cell: str) -> str:
+    return (
+        f"{cell} defectives are more than the row has items. Give columns.size, or "
+        "distribution: poisson to count faults, or limits to judge measurements."
+    )

@@ -1,0 +1,14 @@
+"""Tolerance intervals: limits that hold a given share of the population."""
+
+from procap_pipeline.analyses.base import Analysis
+from procap_pipeline.analyses.tolerance_interval.outcome import run
+from procap_pipeline.analyses.tolerance_interval.plots import charts
+from procap_pipeline.analyses.tolerance_interval.spec import ToleranceSpec
+
+ANALYSIS = Analysis(
+    title="Tolerance interval",
+    description="Limits that hold a share of the population: normal, Weibull or distribution-free",
+    spec=ToleranceSpec,
+    run=run,
+    charts=charts,
+)

@@ -1,0 +1,91 @@
+"""A tolerance interval's verdict, and the sentences that state it."""
+
+import numpy as np
+
+from procap_pipeline.analyses.single_sample import given_limits, missing_readings
+from procap_pipeline.analyses.tolerance_interval.findings import study_findings
+from procap_pipeline.analyses.tolerance_interval.spec import ToleranceSpec
+from procap_pipeline.analyses.tolerance_interval.study import Study, compute_study
+from procap_pipeline.analyses.tolerance_interval.values import plot_data, study_values
+from procap_pipeline.formatting import as_given, decimals_for, fixed, percent, significant
+from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
+from procap_pipeline.sources.table import Table
+
+
+def run(spec: ToleranceSpec, table: Table) -> Outcome:
+    study = compute_study(spec, table)
+    findings = [*study_findings(study), *missing_readings(table, study.blank)]
+    verdict, summary, headline = _conclusion(study, findings)
+    return Outcome(
+        values=study_values(study),
+        verdict=verdict,
+        summary=summary,
+        headline=headline,
+        findings=findings,
+        methods=_methods(study),
+        plot_data=plot_data(study) | {"ends_as_text": _ends_as_text(study)},
+    )
+
+
+def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, Headline]:
+    spec, margins, ends = study.spec, study.margins, _ends_as_text(study)
+    forms = {"lower": "at least {}", "upper": "at most {}", "lower upper": "from {} to {}"}
+    span = forms[" ".join(ends)].format(*ends.values())
+    share, level = percent(spec.coverage), percent(spec.confidence)
+    summary = f"With {level} confidence, {share} or more of the population is {span}."
+    margin = min(margins.values()) / study.sample.deviation if margins else None
+    headline = Headline(f"{share} of parts", span, margin)
+    if not margins:
+        return "none", summary, headline
+
+    limits = given_limits(spec.limits)
+    crossed = [side for side in margins if margins[side] < 0]
+    named = " and ".join(f"the {s} limit of {as_given(limits[s])}" for s in crossed or margins)
+    summary += f" That is {'beyond' if crossed else 'within'} {named}"
+    if crossed:
+        return "fail", f"{summary}{', though the model does not fit' * study.rejected}.", headline
+    if any(finding.severity == "critical" for finding in findings):
+        doubt = "the model does not fit" if study.rejected else "the other limit is in doubt"
+        return "review", f"{summary}, but {doubt}.", headline
+    return "pass", f"{summary}.", headline
+
+
+def _ends_as_text(study: Study) -> dict[str, str]:
+    """With the digits that it takes to show on which side of its limit each end lies."""
+    limits, texts = given_limits(study.spec.limits), {}
+    for side, end in study.ends.items():
+        decimals = max(decimals_for(study.sample.deviation, 3), decimals_for(end or 1, 3), 0)
+        # An end that is on an upper limit is inside it.
+        crossing = (
+            [np.nextafter(limits[side], np.inf) if side == "upper" else limits[side]]
+            if side in limits
+            else []
+        )
+        texts[side] = fixed(end, decimals, crossing) if study.by_model else as_given(end)
+    return texts
+
+
+def _methods(study: Study) -> str:
+    spec, interval, two_sided = study.spec, study.by_model, len(study.ends) == 2
+    if interval is None:
+        return (
+            f"Distribution-free: the reading of rank {study.by_rank.rank:,} from "
+            f"{'each end' if two_sided else 'the end'}. The confidence achieved is the exact "
+            "binomial one. The readings are taken as a random sample."
+        )
+    title = interval.model.distribution.title
+    if simulation := interval.simulation:
+        how = (
+            f"The {title} model is fitted by maximum likelihood. Its factors are pivotal, from "
+            f"{simulation.samples:,} simulated samples (seed {spec.seed}), which leaves a standard "
+            f"error of {significant(100 * simulation.confidence_error, 2)} % in the confidence."
+        )
+    else:
+        how = (
+            f"The mean and s{' of the logarithms' * (title != 'normal')}, with the exact "
+            f"{'two-sided factor' if two_sided else 'one-sided factor (noncentral t)'}."
+        )
+    if study.fit_test:
+        by = "allowing for rounding" if title == "normal" else "by parametric bootstrap"
+        how += f" The fit is tested at 5 % with Anderson-Darling, {by}."
+    return f"{how} The readings are taken as a random sample of a stable process."

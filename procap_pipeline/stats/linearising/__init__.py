@@ -1,0 +1,1 @@
+"""Reliability plotting (Zorich, 2014): straighten a probability plot, and extend it to a limit."""

@@ -1,0 +1,1 @@
+"""Limits that hold a share `coverage` of a population, with a given `confidence`."""
