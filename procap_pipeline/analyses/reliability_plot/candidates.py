@@ -48,8 +48,8 @@ def rank_candidates(
         for pairing, x, y in found
         if not is_plain(pairing, spec) and not (automatic and pairing.at_edge)
     ]
-    pairings = [pairing for pairing, _, _ in found if is_plain(pairing, spec)]
-    pairings += [search.best(x, y, refine=True) for x, y in reserves[:_MOST_RESERVES]]
+    plain = [(x, y) for pairing, x, y in found if is_plain(pairing, spec)]
+    pairings = [search.best(x, y, refine=True) for x, y in plain + reserves[:_MOST_RESERVES]]
     pairings = [pairing for pairing in pairings if pairing.correlation > 0]
     if not pairings:
         raise EstimationError("The transformed readings do not vary. Choose another x_transform.")

@@ -45,7 +45,8 @@ def _choice(study: Study) -> Iterator[Finding]:
         return
     message = (
         "The transformations were chosen from these same readings, and the bound does not allow "
-        f"for that: in simulations, such a 95 % bound held as seldom as {AUTO_COVERAGE} % of the time."
+        "for that: in simulations, such a 95 % bound held as seldom as "
+        f"{AUTO_COVERAGE} % of the time."
     )
     action = "Fix both in the protocol, from earlier data."
     yield Finding("chosen_from_data", "warning", message, action)
@@ -54,8 +55,8 @@ def _choice(study: Study) -> Iterator[Finding]:
         rival = next(rival.pairing for rival in study.rivals if rival.bound == lowest)
         decisive = spec.requirement is not None and lowest < least[0] <= bound
         message = (
-            f"{x_title(rival.x)} with {y_title(rival.y)} is straight too, and gives a bound of only "
-            f"{share(lowest, least)}."
+            f"{x_title(rival.x)} with {y_title(rival.y)} is straight too, and gives a bound of "
+            f"only {share(lowest, least)}."
         )
         if decisive:
             yield Finding(

@@ -77,7 +77,8 @@ def _methods(study: Study) -> str:
         f"from {SAMPLES:,} samples of the chosen family (seed {spec.seed})"
     )
     if study.reliability and study.reliability.bound_error > 1e-9:
-        text += f", which leave a standard error of {significant(study.reliability.bound_error, 1)} in the bound"
+        error = significant(study.reliability.bound_error, 1)
+        text += f", which leave a standard error of {error} in the bound"
     return (
         f"{text}. The article's regression bound takes ordered points as independent, so it holds "
         "less often than it claims. It takes no part in the verdict."

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from procap_pipeline.charts.model import Axis, Bars, Chart, Layer, Line, Mark, Points
+from procap_pipeline.charts.model import Axis, Chart, Line, Mark, Points
 from procap_pipeline.charts.scales import clipped
 from procap_pipeline.formatting import as_given
 from procap_pipeline.results.study import Result
@@ -17,69 +17,58 @@ def charts(result: Result) -> dict[str, Chart]:
     values, series = result.values, result.plot_data
     x_scale = XScale(values["x_transform"], values["x_constant"], series["typical"])
     y_scale = YScale(values["y_transform"], values["y_constant"])
-    readings, heights, used = (
-        np.array(series["points"][key]) for key in ("values", "heights", "used")
-    )
+    points = {key: np.array(column) for key, column in series["points"].items()}
     # Points outside a chosen tail need not be in the transformation's domain.
-    x = np.where(np.isfinite(x_scale(readings)), x_scale(readings), np.nan)
-    limits = {row["side"]: row["limit"] for row in values["by_limit"]}
-    label = ", ".join(
-        filter(None, [result.about.get("unit"), f"on the scale of {values['x_title']}"])
-    )
+    defined = np.isfinite(x_scale(points["values"]))
+    readings, heights, used = (points[key][defined] for key in ("values", "heights", "used"))
+    x, limits = x_scale(readings), np.array([row["limit"] for row in values["by_limit"]])
 
-    def axis(shown: Floats) -> Axis:
-        return Axis(
-            label[0].upper() + label[1:] if "unit" not in result.about else label,
-            _x_ticks(x_scale, shown),
-        )
-
-    layers = _lines(result, x[used], heights)
-    layers += [Points(x[used], heights[used]), Points(x[~used], heights[~used], "suspension")]
-    for side, limit in limits.items():
-        name = "LSL" if side == "lower" else "USL"
-        layers.append(Mark(float(x_scale(np.array(limit))), f"{name} {as_given(limit)}"))
-    drawn = np.concatenate(
-        [np.array(each.y, float) for each in layers if not isinstance(each, Mark | Bars)]
-    )
-    percents = Axis(f"Percent below, {values['y_title']}", _y_ticks(y_scale, drawn))
+    lines = _lines(result, x[used], heights)
+    dots = [Points(x[used], heights[used]), Points(x[~used], heights[~used], "suspension")]
+    marks = [
+        Mark(place, f"{'LSL' if row['side'] == 'lower' else 'USL'} {as_given(row['limit'])}")
+        for place, row in zip(x_scale(limits).tolist(), values["by_limit"], strict=True)
+    ]
+    label = f"X ({result.about['unit']})" if "unit" in result.about else "X"
+    label += f", spaced as {values['x_title']}" * (x_scale.name != "none")
+    drawn = np.concatenate([heights, *(np.array(line.y, float) for line in lines)])
     residuals = heights[used] - np.interp(x[used], series["x"], series["line"])
     return {
         "plot": Chart(
             "Reliability plot",
-            layers,
-            axis(np.append(readings[np.isfinite(x)], [*limits.values()])),
-            percents,
-            shape="full",
+            [*lines, *dots, *marks],
+            Axis(label, _x_ticks(x_scale, np.append(readings, limits))),
+            Axis("Percent below", _y_ticks(y_scale, drawn)),
+            shape="wide",
             tall=True,
         ),
         "residuals": Chart(
             "Distance from the line",
             [Line(x[used][[0, -1]], [0, 0], "center"), Points(x[used], residuals)],
-            axis(readings[used]),
+            Axis(label, _x_ticks(x_scale, readings[used])),
             Axis("On the Y scale"),
-            shape="full",
+            shape="narrow",
+            tall=True,
         ),
     }
 
 
-def _lines(result: Result, fitted: Floats, heights: Floats) -> list[Layer]:
+def _lines(result: Result, fitted: Floats, heights: Floats) -> list[Line]:
     """The line, its extension, and the bounds on the sides that the limits need."""
     series = result.plot_data
     x, line, margin = (np.array(series[key]) for key in ("x", "line", "regression_margin"))
     low, high = min(heights.min(), line[0]), max(heights.max(), line[-1])
     low, high = low - 0.3 * (high - low), high + 0.3 * (high - low)
-    layers: list[Layer] = [
-        Line(fitted[[0, -1]], np.interp(fitted[[0, -1]], x, line), "model", "Line")
-    ]
+    layers: list[Line] = [Line(fitted[[0, -1]], np.interp(fitted[[0, -1]], x, line), "model")]
     for ends in ([x[0], fitted[0]], [fitted[-1], x[-1]]):
         if ends[0] < ends[1]:
-            layers.append(Line(ends, np.interp(ends, x, line), "target", "Extension"))
+            layers.append(Line(ends, np.interp(ends, x, line), "target"))
     for side in [row["side"] for row in result.values["by_limit"]] or ["lower", "upper"]:
         calibrated = np.array(series["calibrated"][side == "lower"])
         by_article = line + margin if side == "lower" else line - margin
         layers += [
-            Line(*clipped(x, calibrated, low, high), "second_model", "Calibrated bound"),
-            Line(*clipped(x, by_article, low, high), legend="Regression bound", series=2),
+            Line(*clipped(x, calibrated, low, high), "second_model", "Calibrated"),
+            Line(*clipped(x, by_article, low, high), legend="Regression", series=2),
         ]
     return layers
 

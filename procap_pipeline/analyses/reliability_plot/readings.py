@@ -63,8 +63,8 @@ def _side_of(tail: Tail, spec: ReliabilityPlotSpec) -> str:
     side = tail.side or (limited or ["lower"])[0]
     if others := [other for other in limited if other != side]:
         raise InputError(
-            f"A line through the {side} tail says nothing of the {others[0]} limit. Remove tail, or "
-            "list a characteristic for each limit.",
+            f"A line through the {side} tail says nothing of the {others[0]} limit. Remove tail, "
+            "or list a characteristic for each limit.",
             key=("tail",),
         )
     return side

@@ -32,6 +32,8 @@ def plan_findings(design: Design) -> Iterator[Finding]:
             message = (
                 f"The {party}'s risk is {risk_text(risk, limit)}, above the {percent(limit)} asked."
             )
+            if isinstance(plan, VariablesPlan) and plan.width and slight:
+                message += " That is for a lot with parts beyond both limits."
             severity: Severity = "info" if slight else "warning"
             yield Finding(f"{party}_risk_exceeded", severity, message, _remedy(design))
     if isinstance(plan, VariablesPlan) and plan.width and plan.sigma:

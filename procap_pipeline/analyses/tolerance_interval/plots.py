@@ -27,7 +27,9 @@ def _histogram(result: Result, model: Model | None, axis: Axis) -> Chart:
     layers: list[Layer] = [Bars(edges, classes["counts"])]
     if model:
         reach = [*edges, *(mark.x for mark in marks)]
-        x = np.union1d(np.linspace(min(reach), max(reach), 200), np.linspace(edges[0], edges[-1], 100))
+        x = np.union1d(
+            np.linspace(min(reach), max(reach), 200), np.linspace(edges[0], edges[-1], 100)
+        )
         half = (edges[1] - edges[0]) / 2
         with np.errstate(over="ignore"):
             above = np.exp(model.log_reliability(np.stack([x - half, x + half])))

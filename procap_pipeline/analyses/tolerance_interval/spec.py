@@ -29,9 +29,8 @@ class ToleranceSpec(Spec):
     sides: Literal["both", "lower", "upper"] | None = None
     """By default both, or the side of the only specification limit."""
     distribution: Literal[
-        "normal", "lognormal", "weibull", "exponential", "loglogistic", "logistic", "sev", "lev",
-        "empirical",
-    ] = "normal"  # fmt: skip
+        "normal", "lognormal", "weibull", "exponential", "sev", "lev", "empirical"
+    ] = "normal"
     """`empirical` is distribution-free."""
 
     @property

@@ -14,8 +14,8 @@ from procap_pipeline.stats.sampling.base import Demand, Performance
 _TIE = 1e-9
 """A count that lies on a line has reached it, whatever the last bits say."""
 _NEGLIGIBLE = 1e-9
-_MOST_WORK = 8e7
-"""Multiplications for one level of quality. A whole curve then takes nearly a second."""
+_MOST_WORK = 5e7
+"""Multiplications for one level of quality, which keeps a whole curve to about a second."""
 
 
 @dataclass(frozen=True)

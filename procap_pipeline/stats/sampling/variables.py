@@ -117,7 +117,7 @@ def _with_estimated_sigma(plan: VariablesPlan, further: Floats, nearer: Floats) 
 
     # The room closes like a square root at the largest s, which squaring the variable smooths.
     low, high = np.sqrt(special.chdtri(df, np.array([1 - 1e-12, 1e-12])) / df)
-    top = (half / plan.narrowest).clip(low, high)
+    top = (half / max(plan.narrowest, 1e-12)).clip(low, high)
     nodes, weights = special.roots_legendre(48)
     depth = (nodes + 1) / 2
     s = top - (top - low) * depth**2
