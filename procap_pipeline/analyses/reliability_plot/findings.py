@@ -11,7 +11,7 @@ from procap_pipeline.formatting import as_given, p_clause, percent, share, signi
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.stats.linearising.calibration import SIGNIFICANCE
 
-AUTO_COVERAGE = 75
+AUTO_COVERAGE = 81
 SEARCH_COVERAGE = 70
 """How often a 95 % bound held at worst, in percent. benchmarks/reliability_plot.py checks both."""
 _FEW_POINTS = 8
