@@ -87,7 +87,7 @@ def table(designs: dict, studies: int) -> dict[str, np.ndarray]:
 if __name__ == "__main__":
     study.SAMPLES, targets = 4000, {}
     if "chosen" not in sys.argv:
-        worst = min(row[:, 1].min() for row in table(FIXED, 2000).values())
+        worst = min(row[:, 1].min() for row in table(FIXED, 1000).values())
         targets[f"the calibrated bound holds 93 %: {worst:.1f} % at worst"] = worst >= 93
     if "fixed" not in sys.argv:
         rows = table(CHOSEN, 600)

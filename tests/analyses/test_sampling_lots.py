@@ -44,6 +44,12 @@ def test_by_attributes(readings, verdict, finding):
     assert finding in codes(result) if finding else not result.findings
 
 
+def test_a_demonstration_states_what_it_shows():
+    result = lot([0] * 59, requirement={"reliability": 0.95})
+    assert result.verdict == "pass"
+    assert "reliability of 0.95 or more, with 95 % confidence" in result.summary
+
+
 def test_an_excluded_item_must_be_replaced():
     result = lot([0] * 52, **N52_C2, exclude={"rows": 3, "reason": "dropped"})
     assert codes(result)["undecided"].action == "Inspect 1 more item."

@@ -257,6 +257,7 @@ def test_a_sigma_too_large_for_the_limits_is_named():
         (SHARES | {"alpha": 0.5, "beta": 0.5}, "add up to 1"),
         (SHARES | {"rejectable": 5}, "such as 0.05 for 5 %"),
         (SHARES | {"n": 20}, "at least 45"),
+        ({"requirement": {"reliability": 0.95}, "n": 59, "c": 1}, "at least 93"),
         (SHARES | {"n": 2, "c": 2}, "every lot would pass"),
         (SHARES | {"lot_size": 40, "c": 2}, "holds only 2"),
         (SHARES | {"sigma": 1}, "sigma is for kind"),
@@ -280,3 +281,42 @@ def test_a_long_decision_table_fits_two_pages(keys):
     first, second = pdf_pages(study.to_pdf())
     assert "Decision table" in first
     assert "Decision table, continued" in second
+
+
+@pytest.mark.parametrize(
+    "keys", [{"acceptable": 0.6, "rejectable": 0.85}, {"rejectable": 0.02}, {"truncate_at": 60}]
+)
+def test_the_decision_table_is_the_two_lines_at_every_item(keys):
+    values = plan(**WALD | keys).values
+    h1, h2, slope, last = (values[key] for key in ("h1", "h2", "slope", "truncate_at"))
+    table = [
+        (n, row) for row in values["decision_table"] for n in range(row["first"], row["last"] + 1)
+    ]
+    assert [n for n, _ in table] == list(range(1, (last or 3 * values["single_n"]) + 1))
+    for n, row in table:
+        accept, reject = math.floor(slope * n - h1 * (n != last)), math.ceil(slope * n + h2)
+        reject = min(reject, math.floor(slope * last) + 1) if last else reject
+        assert row["accept"] == (accept if accept >= 0 else None)
+        assert row["reject"] == (reject if reject <= n else None)
+
+
+@pytest.mark.parametrize("sigma", [None, 0.38])
+def test_the_risk_with_two_limits_matches_simulation(sigma):
+    limits = {"lower": -1, "upper": 1}
+    values, rng = (
+        plan(**SHARES, kind="variables", limits=limits, sigma=sigma).values,
+        np.random.default_rng(3),
+    )
+    n, spread = values["n"], sigma or 1 / stats.norm.isf(0.025)
+    # With sigma known, the far limit has 0.015 % of the lot beyond it.
+    mean = 1 - sigma * stats.norm.isf(0.05 - 0.00015) if sigma else 0
+    means = rng.normal(mean, spread / n**0.5, 400_000)
+    if sigma:
+        outside = stats.norm.sf(np.stack([1 - means, 1 + means]) / sigma * (n / (n - 1)) ** 0.5)
+    else:
+        q = np.stack([1 - means, 1 + means]) / (
+            spread * stats.chi.rvs(n - 1, size=means.size, random_state=rng) / (n - 1) ** 0.5
+        )
+        outside = stats.beta.cdf(0.5 - q * n**0.5 / (2 * n - 2), n / 2 - 1, n / 2 - 1)
+    accepted = np.mean(outside.sum(axis=0) <= values["m"])
+    assert values["consumer_risk"] == pytest.approx(accepted, abs=0.002)

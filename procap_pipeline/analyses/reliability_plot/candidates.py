@@ -104,9 +104,8 @@ def _x_choices(
             remedy = "Choose another x_transform, or auto."
             plotted = (readings.values >= ends[0]) & (readings.values <= ends[1])
             if (wrong := plotted & ~readings.censored & ~np.isfinite(scale(readings.values))).any():
-                table.refuse(
-                    wrong, spec.columns.value, f"The reading is {{}}, and {needs}. {remedy}".format
-                )
+                reason = f"The reading is {{}}, and {needs}. {remedy}"
+                table.refuse(wrong, spec.columns.value, reason.format)
             side = next(s for s, limit in limits.items() if not np.isfinite(scale(np.array(limit))))
             message = f"limits.{side} is {as_given(limits[side])}, and {needs}. {remedy}"
             raise InputError(message, key=("limits", side))

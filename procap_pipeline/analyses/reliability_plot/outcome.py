@@ -73,12 +73,12 @@ def _methods(study: Study) -> str:
     text = (
         "Reliability plotting (Zorich, 2014): least squares of the transformed exact median ranks"
         f"{', adjusted for censoring,' * bool(readings.censored.any())} on the transformed "
-        f"readings, through {through}. The tests of straightness and the calibrated bound come "
-        f"from {SAMPLES:,} samples of the chosen family (seed {spec.seed})"
+        f"readings, through {through}. Straightness is tested, and the bound calibrated, by "
+        f"simulating the chosen family (seed {spec.seed})"
     )
     if study.reliability and study.reliability.bound_error > 1e-9:
         error = significant(study.reliability.bound_error, 1)
-        text += f", which leave a standard error of {error} in the bound"
+        text += f". The bound's {SAMPLES:,} samples leave a standard error of {error} in it"
     return (
         f"{text}. The article's regression bound takes ordered points as independent, so it holds "
         "less often than it claims. It takes no part in the verdict."

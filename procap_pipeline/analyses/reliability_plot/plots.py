@@ -39,7 +39,7 @@ def charts(result: Result) -> dict[str, Chart]:
             [*lines, *dots, *marks],
             Axis(label, _x_ticks(x_scale, np.append(readings, limits))),
             Axis("Percent below", _y_ticks(y_scale, drawn)),
-            shape="wide",
+            shape="full",
             tall=True,
         ),
         "residuals": Chart(
@@ -47,8 +47,7 @@ def charts(result: Result) -> dict[str, Chart]:
             [Line(x[used][[0, -1]], [0, 0], "center"), Points(x[used], residuals)],
             Axis(label, _x_ticks(x_scale, readings[used])),
             Axis("On the Y scale"),
-            shape="narrow",
-            tall=True,
+            shape="full",
         ),
     }
 
@@ -67,8 +66,8 @@ def _lines(result: Result, fitted: Floats, heights: Floats) -> list[Line]:
         calibrated = np.array(series["calibrated"][side == "lower"])
         by_article = line + margin if side == "lower" else line - margin
         layers += [
-            Line(*clipped(x, calibrated, low, high), "second_model", "Calibrated"),
-            Line(*clipped(x, by_article, low, high), legend="Regression", series=2),
+            Line(*clipped(x, calibrated, low, high), "second_model", "Calibrated bound"),
+            Line(*clipped(x, by_article, low, high), legend="Regression bound", series=2),
         ]
     return layers
 

@@ -10,7 +10,7 @@ from procap_pipeline.analyses.sampling_plan.spec import SamplingSpec
 from procap_pipeline.errors import InputError
 from procap_pipeline.formatting import percent
 from procap_pipeline.stats.base import EstimationError, Floats
-from procap_pipeline.stats.sample_size import MOST_ITEMS
+from procap_pipeline.stats.sample_size import MOST_ITEMS, ROUNDING
 from procap_pipeline.stats.sampling.attributes import AttributePlan, Counts, attribute_plan
 from procap_pipeline.stats.sampling.base import Demand, Performance
 from procap_pipeline.stats.sampling.means import MeanPlan, mean_plan
@@ -47,6 +47,10 @@ class Design:
     def risks(self) -> tuple[float, float]:
         return risks_of(self.plan, self.demand)
 
+    @property
+    def keeps_consumer_risk(self) -> bool:
+        return self.risks[1] <= self.demand.beta * ROUNDING
+
     def smaller_plans(self) -> list[SinglePlan]:
         sizes = {round(self.single.n * share) for share in (0.75, 0.5, 0.25)} - {0}
         plans = (self.single.with_sample(n, self.demand) for n in sorted(sizes, reverse=True))
@@ -68,7 +72,14 @@ def design_plan(spec: SamplingSpec) -> Design:
             "Inspect every item, or allow more risk.",
             key=("lot_size",),
         )
-    return Design(spec, demand, single, sequential, levels, performance)
+    design = Design(spec, demand, single, sequential, levels, performance)
+    if spec.requirement and spec.c is not None and not design.keeps_consumer_risk:
+        raise InputError(
+            f"A sample of {single.n:,} is too small to show the requirement with c: {spec.c}. "
+            f"It needs at least {_counts(spec).fewest_items(spec.c, demand):,}.",
+            key=("n",),
+        )
+    return design
 
 
 def risks_of(plan: Plan, demand: Demand) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from procap_pipeline.analyses.sampling_plan.readings import take_readings
 from procap_pipeline.analyses.sampling_plan.spec import SamplingSpec
 from procap_pipeline.analyses.sampling_plan.values import plan_values, plot_data
 from procap_pipeline.analyses.single_sample import missing_readings
-from procap_pipeline.formatting import count_of
+from procap_pipeline.formatting import as_given, count_of, percent
 from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
 from procap_pipeline.sources.table import Table
 
@@ -39,10 +39,14 @@ def _on_plan(design: Design) -> tuple[Verdict, str, Headline]:
     risks = [
         f"the {party}'s risk is {wording.risk_text(risk, limit)}"
         for (party, limit), risk in zip(asked.items(), design.risks, strict=True)
-        if math.isfinite(risk)
+        if math.isfinite(risk) and (party == "consumer" or _has_acceptable_level(design))
     ]
     summary = f"{wording.rule(design)} {' and '.join(risks).capitalize()}{'.' * bool(risks)}"
-    return "none", summary.strip(), Headline("Plan", wording.short_rule(design))
+    return (
+        "none",
+        summary.strip() + _demonstration(design, "A pass"),
+        Headline("Plan", wording.short_rule(design)),
+    )
 
 
 def _on_lot(design: Design, lot: Lot, findings: list[Finding]) -> tuple[Verdict, str, Headline]:
@@ -54,5 +58,20 @@ def _on_lot(design: Design, lot: Lot, findings: list[Finding]) -> tuple[Verdict,
         summary = f"The plan would {lot.decision} the lot: {found}. The findings put that in doubt."
         return "review", summary, Headline("Lot", f"in doubt {after}")
     summary = f"{lot.decision.capitalize()} the lot: {found}."
+    summary += _demonstration(design, "That") * (lot.decision == "accept")
     verdict: Verdict = "pass" if lot.decision == "accept" else "fail"
     return verdict, summary, Headline("Lot", f"{lot.decision}ed {after}")
+
+
+def _has_acceptable_level(design: Design) -> bool:
+    return design.spec.kind == "mean" or bool(design.spec.acceptable)
+
+
+def _demonstration(design: Design, subject: str) -> str:
+    spec = design.spec
+    if not spec.requirement or not design.keeps_consumer_risk:
+        return ""
+    return (
+        f" {subject} shows a reliability of {as_given(spec.requirement.reliability)} or more, "
+        f"with {percent(spec.confidence)} confidence."
+    )

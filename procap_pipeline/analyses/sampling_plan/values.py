@@ -52,9 +52,12 @@ def plan_values(design: Design, lot: Lot | None) -> dict[str, object]:
             | dict(zip(("producer_risk", "consumer_risk"), risks_of(plan, demand), strict=True))
             for plan in design.smaller_plans()
         ],
-        "lot": lot
-        and {"decision": lot.decision, "inspected": lot.inspected, "used": lot.used} | lot.figures,
+        "lot": _lot(lot) if lot else None,
     }
+
+
+def _lot(lot: Lot) -> dict[str, object]:
+    return {"decision": lot.decision, "inspected": lot.inspected, "used": lot.used, **lot.figures}
 
 
 def plot_data(design: Design, lot: Lot | None) -> dict[str, object]:

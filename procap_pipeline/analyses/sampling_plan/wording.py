@@ -2,7 +2,7 @@
 
 import math
 
-from procap_pipeline.analyses.sampling_plan.design import Design
+from procap_pipeline.analyses.sampling_plan.design import Design, SequentialPlan
 from procap_pipeline.analyses.sampling_plan.lot import Lot
 from procap_pipeline.formatting import count_of, decimals_for, fixed, significant
 from procap_pipeline.stats.sampling.attributes import AttributePlan
@@ -26,26 +26,32 @@ def rule(design: Design) -> str:
         case MeanPlan():
             return f"Measure {count_of(plan.n, 'item')}, and accept on a mean {_span(plan)}."
         case VariablesPlan():
-            k = f"{fixed(plan.k, 4)} {'σ' if plan.sigma else 's'}"
-            text = (
-                f"Measure {count_of(plan.n, 'item')}, and accept if the mean is at least {k} inside"
-            )
-            if plan.width is None:
-                return f"{text} the limit."
-            most = significant(100 * plan.most_outside)
-            return f"{text} each limit and at most {most} % is estimated to be outside the two."
+            return _rule_by_variables(plan)
+    return _sequential_rule(plan, noun)
+
+
+def _rule_by_variables(plan: VariablesPlan) -> str:
+    k = f"{fixed(plan.k, 4)} {'σ' if plan.sigma else 's'}"
+    text = f"Measure {count_of(plan.n, 'item')}, and accept if the mean is at least {k} inside"
+    if plan.width is None:
+        return f"{text} the limit."
+    most = significant(100 * plan.most_outside)
+    return f"{text} each limit and at most {most} % is estimated to be outside the two."
+
+
+def _sequential_rule(plan: SequentialPlan, noun: str) -> str:
     h1, h2, slope = (significant(abs(x), 5) for x in (plan.h1, plan.h2, plan.slope))
-    total, lines = (
-        f"the {noun}s so far",
-        f"{slope} n − {h1} or less, and reject at {slope} n + {h2} or more",
-    )
+    lines = f"{slope} n − {h1} or less, and reject at {slope} n + {h2} or more"
+    if plan.slope < 0:
+        lines = f"{h1} − {slope} n or more, and reject at −{h2} − {slope} n or less"
+    total, tie = f"the {noun}s so far", "accept"
     if isinstance(plan, SequentialMeanPlan):
-        total = "the sum of the deviations from the acceptable mean"
+        total, tie = "the sum of the deviations from the acceptable mean", "reject"
         total += ", without its sign" * plan.two_sided
-        if plan.slope < 0:
-            lines = f"{h1} − {slope} n or more, and reject at −{h2} − {slope} n or less"
-    end = f" Item {plan.last:,} decides, by the line of that slope through 0." if plan.last else ""
-    return f"After each item n, take {total}. Accept at {lines}.{end}"
+    text = f"After each item n, take {total}. Accept at {lines}."
+    if plan.last:
+        text += f" At item {plan.last:,}, the line of that slope through 0 decides; on it, {tie}."
+    return text
 
 
 def short_rule(design: Design) -> str:
@@ -65,11 +71,8 @@ def finding_of(design: Design, lot: Lot) -> str:
     accepted = lot.decision == "accept"
     if design.sequential:
         place = {"accept": "reached acceptance at", "reject": "reached rejection at"}
-        total = (
-            f", with {count_of(int(figures['faults']), _noun(design))}"
-            if "faults" in figures
-            else ""
-        )
+        faults = figures.get("faults")
+        total = "" if faults is None else f", with {count_of(int(faults), _noun(design))}"
         if lot.decision == "continue":
             return f"the path is still inside the corridor after {items}{total}"
         return f"the path {place[lot.decision]} item {lot.used:,}{total}"
@@ -103,7 +106,7 @@ def methods(design: Design) -> str:
             f"Wald's sequential probability ratio test for {basis}{halves}. Risks and average "
             "sample numbers come from recursion over the paths, not from Wald's approximations."
         )
-    smaller = " Smaller samples are shown at the same producer's risk, where the plan keeps it."
+    smaller = " The smaller samples are set for the producer's risk."
     if spec.kind == "attribute":
         return f"A single plan by attributes, with exact {model} probabilities.{smaller}"
     if spec.kind == "mean":

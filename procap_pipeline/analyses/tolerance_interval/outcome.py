@@ -1,6 +1,6 @@
 """A tolerance interval's verdict, and the sentences that state it."""
 
-import numpy as np
+import math
 
 from procap_pipeline.analyses.single_sample import given_limits, missing_readings
 from procap_pipeline.analyses.tolerance_interval.findings import study_findings
@@ -55,12 +55,8 @@ def _ends_as_text(study: Study) -> dict[str, str]:
     limits, texts = given_limits(study.spec.limits), {}
     for side, end in study.ends.items():
         decimals = max(decimals_for(study.sample.deviation, 3), decimals_for(end or 1, 3), 0)
-        # An end that is on an upper limit is inside it.
-        crossing = (
-            [np.nextafter(limits[side], np.inf) if side == "upper" else limits[side]]
-            if side in limits
-            else []
-        )
+        limit = limits.get(side, math.inf)
+        crossing = [limit, math.nextafter(limit, math.inf)]
         texts[side] = fixed(end, decimals, crossing) if study.by_model else as_given(end)
     return texts
 

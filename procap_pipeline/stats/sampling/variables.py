@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from procap_pipeline.stats.base import Floats
+from procap_pipeline.stats.curves.roots import root_or_end
 from procap_pipeline.stats.sample_size import smallest
 from procap_pipeline.stats.sampling.base import Demand, Performance
 from procap_pipeline.stats.sampling.share_outside import ShareEstimator
@@ -130,13 +131,12 @@ def _with_estimated_sigma(plan: VariablesPlan, further: Floats, nearer: Floats) 
 
 def _offset_at(share: Floats, half: float) -> Floats:
     """How far off centre a standard normal lot is with `share` outside ±`half`. NaN if none is."""
+
+    def excess(offset: Floats, share: Floats) -> Floats:
+        return np.asarray((special.ndtr(offset - half) + special.ndtr(-offset - half)) / share - 1)
+
     low, high = half + special.ndtri(share / 2), half + special.ndtri(share)
-    possible = low >= 0
-    for _ in range(36):
-        middle = (low + high) / 2
-        beyond = special.ndtr(middle - half) + special.ndtr(-middle - half) > share
-        low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
-    return np.where(possible, low, np.nan)
+    return np.where(low >= 0, root_or_end(excess, low, high + 1e-6, share), np.nan)
 
 
 def _within(room: Floats, offset: Floats, root: float) -> Floats:
