@@ -11,7 +11,7 @@ import polars as pl
 from procap_pipeline.errors import InputError, Key, Problem, quote, some_of
 from procap_pipeline.sources.dates import Dates, parse_dates
 from procap_pipeline.sources.names import fold, tidy
-from procap_pipeline.sources.numbers import Numbers
+from procap_pipeline.sources.numbers import Numbers, is_missing
 from procap_pipeline.sources.sheet import UNHEADED, Sheet
 from procap_pipeline.sources.summaries import summary_rows
 from procap_pipeline.stats.base import Ints, Mask
@@ -35,6 +35,7 @@ class Dataset:
         self._numbers: dict[str, Numbers] = {}
         self._dates: dict[str, Dates] = {}
         self._labels: dict[str, Labels] = {}
+        self._missing: dict[str, Mask] = {}
 
     def __len__(self) -> int:
         return int(self._starts[-1])
@@ -127,6 +128,12 @@ class Dataset:
             spelling = cells.cast(pl.Enum(spellings)).to_physical().to_numpy()
             self._labels[column] = Labels(code_of[spelling].astype(np.intp), list(names))
         return self._labels[column]
+
+    def missing(self, column: str) -> Mask:
+        if column not in self._missing:
+            marks = (is_missing(sheet.text(column), sheet.style.missing) for sheet in self.sheets)
+            self._missing[column] = pl.concat(marks).to_numpy()
+        return self._missing[column]
 
     def matching(self, where: Mapping[str, Sequence[str]], positions: Ints) -> Mask:
         """Which of `positions` have one of the listed values in every column."""

@@ -103,9 +103,9 @@ def _limits(spec: Spec, dataset: Dataset, table: Table) -> Limits:
                 table.first_of(), columns.nominal or "", lambda _: "A tolerance needs a nominal."
             )
         if minus is not None:
-            lower = _decimal_sum(nominal, minus * _sign_of_minus(spec, dataset, table))
+            lower = decimal_sum(nominal, minus * _sign_of_minus(spec, dataset, table))
         if plus is not None:
-            upper = _decimal_sum(nominal, plus)
+            upper = decimal_sum(nominal, plus)
     if lower == upper and lower in (0, nominal):
         return Limits()  # Measuring machines write zeros for a dimension with no tolerance.
     if lower is not None and upper is not None and lower >= upper:
@@ -179,6 +179,6 @@ def _refuse_change(table: Table, differs: Mask, column: str, before: str) -> NoR
     )
 
 
-def _decimal_sum(nominal: float, tolerance: float) -> float:
+def decimal_sum(nominal: float, tolerance: float) -> float:
     """0.1 + 0.2 is 0.3 on a drawing."""
     return float(Decimal(repr(nominal)) + Decimal(repr(tolerance)))

@@ -219,19 +219,28 @@ def _unmatched_blanks(dataset: Dataset, filters: list[Filter]) -> list[Finding]:
 
 
 def _near_misses(dataset: Dataset, by: list[str], where: Filter) -> list[Finding]:
-    """Values that differ only in case or spacing are kept apart, which may not be what is meant."""
     findings = []
     for column in dict.fromkeys([*by, *where]):
-        spellings: dict[str, list[str]] = {}
-        for name in dataset.labels(column).names:
-            spellings.setdefault(fold(name), []).append(name)
-        listed = set(map(tidy, where.get(column, [])))
-        for names in spellings.values():
-            split_by_filter = not listed.isdisjoint(names) and not listed.issuperset(names)
-            if len(names) > 1 and (column in by or split_by_filter):
-                message = (
-                    f"Column {quote(column)} has {some_of(map(quote, names))}, taken as different."
-                )
-                action = "If they mean the same, spell them alike in the data."
-                findings.append(Finding("similar_labels", "warning", message, action))
+        listed = None if column in by else set(map(tidy, where[column]))
+        findings += similar_labels(column, dataset.labels(column).names, listed)
     return findings
+
+
+def similar_labels(column: str, labels: list[str], listed: set[str] | None = None) -> list[Finding]:
+    """Values that differ only in case or spacing are kept apart, which may not be what is meant.
+
+    With `listed`, only those matter that a filter on it would separate.
+    """
+    spellings: dict[str, list[str]] = {}
+    for name in labels:
+        spellings.setdefault(fold(name), []).append(name)
+    return [
+        Finding(
+            "similar_labels",
+            "warning",
+            f"Column {quote(column)} has {some_of(map(quote, names))}, taken as different.",
+            "If they mean the same, spell them alike in the data.",
+        )
+        for names in spellings.values()
+        if len(names) > 1 and (listed is None or 0 < len(listed.intersection(names)) < len(names))
+    ]

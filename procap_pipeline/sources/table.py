@@ -81,6 +81,10 @@ class Table:
             codes, [whole.names[code] for code in whole.codes[self._positions[used]].tolist()]
         )
 
+    def missing(self, column: str) -> Mask:
+        """Which rows are blank in a column of text, or hold a mark for a missing reading."""
+        return self._dataset.missing(column)[self._positions]
+
     def require(self, columns: Iterable[str], key: Key) -> None:
         """Refuse, at the spec's `key`, any of `columns` that the data lacks."""
         self._dataset.require((key, column) for column in columns)

@@ -1,0 +1,1 @@
+"""What the measurement system studies share. It is not an analysis itself."""

@@ -1,0 +1,76 @@
+"""A gage R&R study's verdict, and the sentences that state it."""
+
+from procap_pipeline.analyses.capability.conventions import CONVENTION_NAMES
+from procap_pipeline.analyses.gage_rr.findings import study_findings
+from procap_pipeline.analyses.gage_rr.spec import GageRRSpec
+from procap_pipeline.analyses.gage_rr.study import Study, compute_study
+from procap_pipeline.analyses.gage_rr.values import plot_data, study_values
+from procap_pipeline.errors import some_of
+from procap_pipeline.formatting import as_given, percent, significant
+from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
+from procap_pipeline.sources.table import Table
+
+_OBJECTIONS = {
+    "few_categories": "the gage tells too few categories of part apart",
+    "coarse_resolution": "the gage is too coarse to confirm that",
+    "few_readings": "there are too few readings to rely on",
+}
+_ESTIMATORS = {
+    "anova": "{design} random-effects ANOVA",
+    "reml": "{design} random effects by REML, with tests and intervals from adjusted mean squares",
+    "range": "average and range method, with exact d2 and d2*",
+    "short_range": "short range method, with exact d2*",
+}
+
+
+def run(spec: GageRRSpec, table: Table) -> Outcome:
+    study = compute_study(spec, table)
+    findings = study_findings(study)
+    verdict, summary, headline = _conclusion(study, findings)
+    return Outcome(
+        values=study_values(study),
+        verdict=verdict,
+        summary=summary,
+        headline=headline,
+        findings=findings,
+        methods=_methods(study),
+        plot_data=plot_data(study),
+    )
+
+
+def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, Headline]:
+    acceptance, confidence = study.spec.acceptance, study.spec.confidence
+    index, figure = study.index, study.judged
+    if index is None or figure is None:
+        sigma = significant(study.components.variances["gage"].estimate ** 0.5)
+        summary = f"The gage's sigma is {sigma}. There is no tolerance to judge it against."
+        return "none", summary, Headline("Gage sigma", sigma)
+
+    verdict = acceptance.verdict(acceptance.judged(figure))
+    summary = acceptance.statement(index, figure, confidence)
+    objections = some_of(_OBJECTIONS[f.code] for f in findings if f.severity == "critical")
+    if objections and verdict == "pass":
+        verdict, summary = "review", f"{summary}, but {objections}"
+    if study.ndc is not None:
+        summary += f". Distinct categories: {study.ndc}"
+    if study.dominant:
+        summary += f". {study.dominant.capitalize()} dominates"
+    return verdict, f"{summary}.", acceptance.headline(index, figure, confidence)
+
+
+def _methods(study: Study) -> str:
+    spec, fit = study.spec, study.fit
+    design = "one-way" if study.design.cells.counts.shape[1] == 1 else spec.design
+    text = (
+        f"{CONVENTION_NAMES[spec.convention]} convention, "
+        f"{_ESTIMATORS[fit.estimator].format(design=design)}, spread of "
+        f"{as_given(spec.sigma_width)} sigma. "
+    )
+    if fit.interaction_p is not None:
+        text += f"The interaction is pooled if its p is above {as_given(spec.alpha())}. "
+    text += f"Intervals are two-sided at {percent(spec.confidence)} (modified large-sample"
+    text += ", on Patnaik's degrees of freedom" * bool(fit.ranges)
+    text += ", without pooling" * bool(fit.pooled) + ")."
+    return text + " Distinct categories are 1.41 × part sigma / gage sigma, rounded down." * (
+        study.ndc is not None
+    )

@@ -1,0 +1,70 @@
+"""The keys of a gage R&R study."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from procap_pipeline.analyses.capability.conventions import Convention
+from procap_pipeline.analyses.gage.spec import OperatorStudySpec, Positive
+from procap_pipeline.analyses.gage_rr.acceptance import GageAcceptance
+from procap_pipeline.errors import InputError, Problem
+from procap_pipeline.spec.fields import Name, OneOrSeveral
+from procap_pipeline.spec.models import Columns
+
+_INTERACTION_ALPHA: dict[Convention, float] = {"aiag": 0.25, "minitab": 0.05, "iso22514": 0.05}
+
+
+class GageRRColumns(Columns):
+    """The column of the data that plays each role."""
+
+    value: OneOrSeveral
+    """The readings. Or a list of a wide sheet's columns, such as [A1, A2, B1, B2]."""
+    part: Name | None = None
+    """Which part was measured. A wide sheet can do without it."""
+    operator: Name | None = None
+    """Who measured it. An automatic gage has none."""
+    trial: Name | None = None
+    """Which trial it was. It only serves to catch rows that are entered twice."""
+
+
+class GageRRSpec(OperatorStudySpec):
+    """Repeatability and reproducibility of a gage."""
+
+    columns: GageRRColumns
+    method: Literal["anova", "range", "short_range"] = "anova"
+    """range is the average and range method. short_range takes one reading for each operator."""
+    design: Literal["crossed", "nested"] = "crossed"
+    """In a nested study, as of a destructive test, each operator has parts of their own."""
+    convention: Convention = "aiag"
+    """Sets the default interaction_alpha."""
+    interaction_alpha: Annotated[float, Field(ge=0, le=1)] | None = None
+    """The interaction is pooled if its p is above this: by default 0.25 for aiag, else 0.05."""
+    sigma_width: Annotated[float, Field(ge=1, le=24)] = 6.0
+    """The gage's spread, in sigmas. Older forms use 5.15."""
+    process_sigma: Positive | None = None
+    """The process's known standard deviation, to compare the gage with."""
+    spread_chart: Literal["range", "sigma"] | None = None
+    """R or S charts. By default R, for up to 9 trials."""
+    acceptance: GageAcceptance = GageAcceptance()
+
+    def alpha(self, convention: Convention | None = None) -> float:
+        """The level for the interaction: this study's, or the default of `convention`."""
+        if convention is None and self.interaction_alpha is not None:
+            return self.interaction_alpha
+        return _INTERACTION_ALPHA[convention or self.convention]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        problems, index = [], self.acceptance.index
+        if self.design == "nested" and self.method != "anova":
+            message = f"method: {self.method} needs a crossed design. Use method: anova."
+            problems.append(Problem(message, key=("method",)))
+        if index == "percent_process" and self.process_sigma is None:
+            message = "acceptance.index is percent_process, which needs process_sigma. Add it."
+            problems.append(Problem(message, key=("acceptance", "index")))
+        if index == "percent_study_variation" and self.method == "short_range":
+            message = "The short range method gives no study variation. Judge on the tolerance."
+            problems.append(Problem(message, key=("acceptance", "index")))
+        if problems:
+            raise InputError(*problems)
+        return self

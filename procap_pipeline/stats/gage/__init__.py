@@ -1,0 +1,1 @@
+"""Measurement systems analysis."""

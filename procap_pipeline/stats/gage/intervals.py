@@ -1,0 +1,100 @@
+"""Modified large-sample limits on variance components and on their shares of the total.
+
+The limits on a combination of mean squares are those of Graybill and Wang (1980), as Ting and
+others (1990) extend them to weights of either sign. A ratio's limit is the λ at which the limit
+on numerator − λ × denominator is zero. Nothing is simulated.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from procap_pipeline.stats.base import Estimate, Floats
+from procap_pipeline.stats.gage.anova import MeanSquares
+
+_SUMS = {
+    "reproducibility": ("operator", "interaction"),
+    "gage": ("repeatability", "operator", "interaction"),
+}
+_WIDEST_LOG_ODDS = 64.0
+_GRID = np.linspace(0, 1, 17)
+_REFINEMENTS = 5
+
+
+@dataclass(frozen=True)
+class Components:
+    """By name, each component and their sums. Every `bound` is an upper one."""
+
+    variances: dict[str, Estimate]
+    shares: dict[str, Estimate]
+    """Of the total variance. There are none if the parts' variance is not estimated."""
+
+
+def with_limits(estimates: dict[str, float], squares: MeanSquares, confidence: float) -> Components:
+    """Limits from `squares`, widened where they must be to hold `estimates`."""
+    estimates = estimates.copy()
+    terms = {name: weights * squares.values for name, weights in squares.weights.items()}
+    for name, members in (_SUMS | {"total": ("gage", "part")}).items():
+        present = [member for member in members if member in terms]
+        if present and (name != "total" or "part" in present):
+            terms[name] = np.sum([terms[member] for member in present], axis=0)
+            estimates[name] = sum(estimates[member] for member in present)
+
+    # Squares of variances could overflow, or vanish.
+    unit = float(squares.values.max())
+    rows = np.array(list(terms.values())) / unit
+    two_sided, one_sided = (
+        _LowerLimit(squares.df, tail) for tail in ((1 - confidence) / 2, 1 - confidence)
+    )
+    values = np.array([estimates[name] for name in terms])
+    limits = unit * two_sided(rows), -unit * two_sided(-rows), -unit * one_sided(-rows)
+    variances = dict(zip(terms, _holding(values, *limits), strict=True))
+    if "total" not in terms:
+        return Components(variances, {})
+
+    own, rest = rows[:-1], rows[-1] - rows[:-1]
+    log_odds = two_sided.of_log_ratio(np.vstack([own, rest]), np.vstack([rest, own]))
+    lower, negated_upper = np.split(log_odds, 2)
+    ends = special.expit([lower, -negated_upper, -one_sided.of_log_ratio(rest, own)])
+    shares = _holding(values[:-1] / values[-1], *ends)
+    return Components(variances, dict(zip(terms, shares, strict=False)))
+
+
+class _LowerLimit:
+    """Of a sum of weighted mean squares. The upper limit is minus that of minus the sum."""
+
+    def __init__(self, df: Floats, tail: float) -> None:
+        below = 1 - df / special.chdtri(df, tail)
+        above = df / special.chdtri(df, 1 - tail) - 1
+        f = special.fdtri(df[:, np.newaxis], df, 1 - tail)
+        self._below, self._above = below**2, above**2
+        self._across = ((f - 1) ** 2 - (below[:, np.newaxis] * f) ** 2 - above**2) / f
+
+    def __call__(self, terms: Floats) -> Floats:
+        """The last axis of `terms` holds the weighted mean squares."""
+        added, taken = np.maximum(terms, 0), np.maximum(-terms, 0)
+        variance = added**2 @ self._below + taken**2 @ self._above
+        variance += (added @ self._across * taken).sum(axis=-1)
+        limit: Floats = terms.sum(axis=-1) - np.sqrt(np.maximum(variance, 0))
+        return limit
+
+    def of_log_ratio(self, numerators: Floats, denominators: Floats) -> Floats:
+        """For each row, the logarithm of the smallest ratio that the data does not rule out."""
+        rows = np.arange(len(numerators))
+        start, width = np.full(rows.size, -_WIDEST_LOG_ODDS), 2 * _WIDEST_LOG_ODDS
+        for refinement in range(_REFINEMENTS):
+            ratios = np.exp(start[:, np.newaxis] + width * _GRID)[..., np.newaxis]
+            limits = self(numerators[:, np.newaxis] - ratios * denominators[:, np.newaxis])
+            if refinement == 0:
+                from_zero, never = limits[:, 0] <= 0, (limits > 0).all(axis=1)
+            last = np.maximum((limits <= 0).argmax(axis=1) - 1, 0)
+            start, width = start + width * _GRID[last], width * _GRID[1]
+        before, after = limits[rows, last], limits[rows, last + 1]
+        across = np.divide(before, before - after, np.zeros(rows.size), where=before > after)
+        return np.where(from_zero, -np.inf, np.where(never, np.inf, start + width * across))
+
+
+def _holding(values: Floats, lower: Floats, upper: Floats, bound: Floats) -> list[Estimate]:
+    ends = values, lower.clip(0, values), np.maximum(upper, values), np.maximum(bound, values)
+    return [Estimate(*row) for row in np.column_stack(ends).tolist()]
