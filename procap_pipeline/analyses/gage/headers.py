@@ -20,12 +20,12 @@ def column_owners(headers: list[str], named: list[str]) -> tuple[list[str], list
     matches = [_NUMBERED.fullmatch(header) for header in headers]
     stems = [_ENDS_IN_TRIAL.sub("", match[1]) for match in matches if match]
     if len(stems) < len(headers):
-        return headers, [_stated("each column as an operator")]
+        return headers, [_stated("the names of operators")]
 
     spelling = {fold(stem): stem for stem in reversed(stems)}
     if len(spelling) == 1:
         plain = re.fullmatch(rf"(?i){_TRIAL}?", stems[0])
-        finding = _stated("the columns as one operator's trials", "info" if plain else "warning")
+        finding = _stated("one operator's trials", "info" if plain else "warning")
         return [""] * len(headers), [finding]
     if not all(stems) or any(map(_BEGINS_WITH_TRIAL.match, stems)):
         raise InputError(
@@ -42,6 +42,6 @@ def column_owners(headers: list[str], named: list[str]) -> tuple[list[str], list
 
 
 def _stated(reading: str, severity: Severity = "info") -> Finding:
-    message = f"The headers were read with {reading}."
+    message = f"The headers were read as {reading}."
     action = "If that is wrong, set operators or layout."
     return Finding("operators_from_headers", severity, message, action)

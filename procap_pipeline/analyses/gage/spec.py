@@ -63,7 +63,9 @@ class OperatorStudySpec(GageSpec):
         main, roles = self.columns.main_role, self.columns.by_role()
         count = len(self.reading_columns)
         if self.columns_are_parts and "part" in roles:
-            message = "With layout: column_per_part the headers name the parts. Remove columns.part."
+            message = (
+                "With layout: column_per_part the headers name the parts. Remove columns.part."
+            )
             raise InputError(message, key=("columns", "part"))
         if count == 1 and "part" not in roles:
             raise InputError(

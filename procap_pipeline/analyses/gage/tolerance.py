@@ -43,7 +43,9 @@ def tolerance_width(spec: GageSpec, center: float | None, center_name: str = "")
         return Width()
     action = "Give tolerance, or a natural boundary in limits, for a fixed width."
     if (room := inward * (center - limit)) <= 0:
-        message = f"{center_name.capitalize()} is not inside the one limit, so there is no tolerance."
+        message = (
+            f"{center_name.capitalize()} is not inside the one limit, so there is no tolerance."
+        )
         return Width(findings=(Finding("beyond_one_limit", "warning", message, action),))
     message = (
         f"With one limit, the tolerance is taken as {significant(2 * room)}: twice its distance "

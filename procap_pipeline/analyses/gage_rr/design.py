@@ -11,7 +11,7 @@ from procap_pipeline.analyses.gage_rr.spec import GageRRSpec
 from procap_pipeline.errors import InputError, some_of
 from procap_pipeline.formatting import count_of
 from procap_pipeline.sources.dataset import Labels
-from procap_pipeline.sources.table import Table, in_order_of_use
+from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import EstimationError, Floats, Ints, Mask
 from procap_pipeline.stats.gage.cells import Cells, form_cells
 from procap_pipeline.stats.subgroups import Subgroups, form_subgroups
@@ -59,7 +59,8 @@ def read_design(spec: GageRRSpec, table: Table) -> Design:
 def _with_own_parts(layout: Layout) -> Layout:
     """Part 1 of one operator is not part 1 of another."""
     parts, operators = layout.parts, layout.operators
-    first, codes = in_order_of_use(operators.codes * len(parts.names) + parts.codes)
+    keys = operators.codes * len(parts.names) + parts.codes
+    _, first, codes = np.unique(keys, return_index=True, return_inverse=True)
     names = [parts.names[code] for code in parts.codes[first].tolist()]
     return replace(layout, parts=Labels(codes, names))
 

@@ -124,7 +124,10 @@ def _dominance(study: Study) -> Iterator[Finding]:
         message = f"{name.capitalize()} dominates, with {share} % of the gage's variance."
         yield Finding(f"{name}_dominates", "info", message, _REMEDIES[name])
     elif study.spec.method == "short_range":
-        message = "The short range method cannot separate repeatability from reproducibility."
+        message = (
+            "The short range method cannot separate repeatability from reproducibility, and its "
+            "interval does not allow for other operators than these."
+        )
         yield Finding("quick_check", "info", message, "To improve the gage, do a full study.")
     else:
         message = "There is one operator, so the gage's figure is its repeatability alone."
@@ -166,6 +169,8 @@ def _model(study: Study) -> Iterator[Finding]:
         message = f"The study is unbalanced ({cause}), so the variances are by REML."
         yield Finding("unbalanced", "info", message)
     if zero := [name for name, value in fit.raw.items() if value < 0 or (fit.reml and not value)]:
-        how = "is at its least possible value, 0" if fit.reml else "came out negative and is set to 0"
+        how = (
+            "is at its least possible value, 0" if fit.reml else "came out negative and is set to 0"
+        )
         message = f"The variance for {some_of(zero)} {how}: too small for this study to see."
         yield Finding("negative_variance", "info", message)

@@ -1,6 +1,6 @@
 """The charts of a gage R&R result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,7 +47,9 @@ class _Cells:
         return Axis("Operator" if any(self.operator_names) else "Parts in order", ticks)
 
     def legend(self, operator: int) -> str | None:
-        return self.operator_names[operator] if 1 < self.operators[-1] + 1 <= _MOST_IN_LEGEND else None
+        return (
+            self.operator_names[operator] if 1 < self.operators[-1] + 1 <= _MOST_IN_LEGEND else None
+        )
 
 
 def charts(result: Result) -> dict[str, Chart]:
@@ -62,7 +64,7 @@ def charts(result: Result) -> dict[str, Chart]:
     name = "Ranges (R)" if result.values["spread_chart"]["kind"] == "range" else "Sigmas (S)"
     common = {"spread_by_part": _spread_by_part(cells, name), "summary": _summary(result)}
     if result.values["method"] == "short_range":
-        return common
+        return {key: replace(chart, shape="half") for key, chart in common.items()}
     return common | {
         "components": _components(result),
         "spread_by_operator": _spread_by_operator(cells, name),
@@ -78,7 +80,7 @@ def _components(result: Result) -> Chart:
     width = 0.8 / len(kinds)
     bars = [
         Bars.at(
-            np.arange(len(names)) + width * (series - (len(kinds) - 1) / 2),
+            np.arange(len(names), dtype=float) + width * (series - (len(kinds) - 1) / 2),
             [components[name][kind]["estimate"] for name in names],
             width,
             _PERCENTAGES[kind],
@@ -96,7 +98,9 @@ def _spread_by_operator(cells: _Cells, name: str) -> Chart:
     layers = [
         Line(cells.broken(x), cells.broken(y)),
         Points(x[~beyond], y[~beyond]),
-        Points(x[beyond], y[beyond], "signal", [cells.part_names[at] for at in cells.parts[beyond]]),
+        Points(
+            x[beyond], y[beyond], "signal", [cells.part_names[at] for at in cells.parts[beyond]]
+        ),
         *_limits(x, cells["spread_lower"], cells["spread_center"], cells["spread_upper"]),
     ]
     return Chart(f"{name} by operator", layers, cells.operator_axis(), Axis(minimum=0), "third")

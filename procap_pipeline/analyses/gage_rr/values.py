@@ -12,7 +12,15 @@ from procap_pipeline.analyses.gage_rr.study import Study
 from procap_pipeline.stats.base import Estimate
 from procap_pipeline.stats.thinning import thin_series
 
-_COMPONENTS = ("gage", "repeatability", "reproducibility", "operator", "interaction", "part", "total")
+_COMPONENTS = (
+    "gage",
+    "repeatability",
+    "reproducibility",
+    "operator",
+    "interaction",
+    "part",
+    "total",
+)
 
 
 def study_values(study: Study) -> dict[str, object]:

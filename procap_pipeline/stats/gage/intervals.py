@@ -15,7 +15,8 @@ from procap_pipeline.stats.gage.anova import MeanSquares
 
 _SUMS = {
     "reproducibility": ("operator", "interaction"),
-    "gage": ("repeatability", "operator", "interaction"),
+    "gage": ("repeatability", "reproducibility"),
+    "total": ("gage", "part"),
 }
 _WIDEST_LOG_ODDS = 64.0
 _GRID = np.linspace(0, 1, 17)
@@ -35,7 +36,7 @@ def with_limits(estimates: dict[str, float], squares: MeanSquares, confidence: f
     """Limits from `squares`, widened where they must be to hold `estimates`."""
     estimates = estimates.copy()
     terms = {name: weights * squares.values for name, weights in squares.weights.items()}
-    for name, members in (_SUMS | {"total": ("gage", "part")}).items():
+    for name, members in _SUMS.items():
         present = [member for member in members if member in terms]
         if present and (name != "total" or "part" in present):
             terms[name] = np.sum([terms[member] for member in present], axis=0)
@@ -49,7 +50,7 @@ def with_limits(estimates: dict[str, float], squares: MeanSquares, confidence: f
     )
     values = np.array([estimates[name] for name in terms])
     limits = unit * two_sided(rows), -unit * two_sided(-rows), -unit * one_sided(-rows)
-    variances = dict(zip(terms, _holding(values, *limits), strict=True))
+    variances = _consistent(list(terms), values, np.array(limits, dtype=float))
     if "total" not in terms:
         return Components(variances, {})
 
@@ -57,8 +58,10 @@ def with_limits(estimates: dict[str, float], squares: MeanSquares, confidence: f
     log_odds = two_sided.of_log_ratio(np.vstack([own, rest]), np.vstack([rest, own]))
     lower, negated_upper = np.split(log_odds, 2)
     ends = special.expit([lower, -negated_upper, -one_sided.of_log_ratio(rest, own)])
-    shares = _holding(values[:-1] / values[-1], *ends)
-    return Components(variances, dict(zip(terms, shares, strict=False)))
+    shares = _consistent(list(terms)[:-1], values[:-1] / values[-1], ends)
+    gage = shares["gage"]
+    shares["part"] = Estimate(shares["part"].estimate, 1 - (gage.upper or 0), 1 - (gage.lower or 0))
+    return Components(variances, shares)
 
 
 class _LowerLimit:
@@ -95,6 +98,12 @@ class _LowerLimit:
         return np.where(from_zero, -np.inf, np.where(never, np.inf, start + width * across))
 
 
-def _holding(values: Floats, lower: Floats, upper: Floats, bound: Floats) -> list[Estimate]:
-    ends = values, lower.clip(0, values), np.maximum(upper, values), np.maximum(bound, values)
-    return [Estimate(*row) for row in np.column_stack(ends).tolist()]
+def _consistent(names: list[str], values: Floats, limits: Floats) -> dict[str, Estimate]:
+    """No component is negative, so no limit of a sum is below that of a member."""
+    for name, members in _SUMS.items():
+        if name in names:
+            places = [names.index(each) for each in (name, *members) if each in names]
+            limits[:, places[0]] = limits[:, places].max(axis=1)
+    ends = values, limits[0].clip(0, values), *np.maximum(limits[1:], values)
+    rows = np.column_stack(ends).tolist()
+    return {name: Estimate(*row) for name, row in zip(names, rows, strict=True)}

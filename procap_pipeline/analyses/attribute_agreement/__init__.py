@@ -1,0 +1,14 @@
+"""How well operators' ratings agree with their own, each other's and a reference."""
+
+from procap_pipeline.analyses.attribute_agreement.outcome import run
+from procap_pipeline.analyses.attribute_agreement.plots import charts
+from procap_pipeline.analyses.attribute_agreement.spec import AgreementSpec
+from procap_pipeline.analyses.base import Analysis
+
+ANALYSIS = Analysis(
+    title="Attribute agreement study",
+    description="Agreement of ratings: kappa, effectiveness, miss and false-alarm rates",
+    spec=AgreementSpec,
+    run=run,
+    charts=charts,
+)

@@ -1,0 +1,87 @@
+"""The categories that ratings fall in, and which of them accept a part."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from procap_pipeline.errors import InputError, quote, some_of, suggest
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.sources.names import fold
+from procap_pipeline.sources.table import Table
+from procap_pipeline.stats.base import Ints, Mask
+from procap_pipeline.stats.gage.agreement import UNRATED
+
+_MOST_CATEGORIES = 30
+_MINUS_SIGNS = ("-", "–", "—")
+# Yes, no, true and false are not here: the question may have been "Is it defective?".
+_ACCEPTING = re.compile(r"accept(ed|able)?|pass(ed)?|ok(ay)?|go|good|conform(ing)?|io|gut")
+_REJECTING = re.compile(
+    r"reject(ed)?|fail(ed)?|nok|notok|nogo|ng|nogood|bad|nonconform(ing)?|defect(ive)?|scrap|"
+    r"unacceptable|nio|schlecht"
+)
+_BY_CUSTOM = [("1", "0"), ("p", "f"), ("a", "r"), ("g", "ng"), ("g", "b"), ("+", "-")]
+
+
+@dataclass
+class Categories:
+    """It grows as columns are read. Case, spacing and a trailing .0 make no difference."""
+
+    names: list[str] = field(default_factory=list)
+    _codes: dict[str, int] = field(default_factory=dict)
+
+    def read(self, table: Table, columns: list[str]) -> Ints:
+        """A row for each of the table's, UNRATED where missing or excluded."""
+        every = [table.labels(column) for column in columns]
+        signs = "+" in self._codes or any("+" in labels.names for labels in every)
+        ratings = np.full((len(table), len(columns)), UNRATED)
+        for rated, column, labels in zip(ratings.T, columns, every, strict=True):
+            # A dash usually marks a missing cell, but beside plus signs it is a rating.
+            is_minus = np.isin(labels.names, _MINUS_SIGNS)[labels.codes] & signs
+            present = (~table.missing(column) | is_minus) & ~table.excluded
+            used, codes = np.unique(labels.codes[present], return_inverse=True)
+            rated[present] = np.array([self._code(labels.names[at]) for at in used], int)[codes]
+            if len(self.names) > _MOST_CATEGORIES:
+                raise InputError(
+                    f"Column {quote(column)} brings the categories to {len(self.names):,}, which "
+                    "looks like measurements. Those belong in columns.reference_value, or in "
+                    "analysis: gage_rr.",
+                    key=("columns",),
+                )
+        return ratings
+
+    def accepting(self, accept: list[str]) -> tuple[Mask | None, list[Finding]]:
+        """Which categories accept a part. A finding states whatever the spec did not."""
+        keys = list(self._codes)
+        if accept:
+            for name in accept:
+                if _key(name) not in keys:
+                    hint = suggest(name, self.names, "ratings")
+                    raise InputError(f"No rating is {quote(name)}. {hint}", key=("accept",))
+            return np.isin(keys, [_key(name) for name in accept]), []
+
+        words = [re.sub(r"[./-]", "", key) for key in keys]
+        good = np.array([bool(_ACCEPTING.fullmatch(word)) for word in words])
+        plain = all(ok or _REJECTING.fullmatch(word) for ok, word in zip(good, words, strict=True))
+        if not plain:
+            custom = next((pair for pair in _BY_CUSTOM if set(pair) == set(keys)), ("",))
+            good = np.isin(keys, custom[0])
+        if good.all() or not good.any():
+            return None, []
+        accepts, rejects = (
+            some_of(quote(name) for name, ok in zip(self.names, good, strict=True) if ok == wanted)
+            for wanted in (True, False)
+        )
+        message = f"{accepts} was taken to accept a part, and {rejects} to reject it."
+        action = "Set accept to confirm or correct that."
+        return good, [Finding("accept_assumed", "info" if plain else "warning", message, action)]
+
+    def _code(self, name: str) -> int:
+        if (key := _key(name)) not in self._codes:
+            self._codes[key] = len(self.names)
+            self.names.append(name)
+        return self._codes[key]
+
+
+def _key(name: str) -> str:
+    return "-" if name in _MINUS_SIGNS else re.sub(r"^(-?\d+)[.,]0+$", r"\1", fold(name))

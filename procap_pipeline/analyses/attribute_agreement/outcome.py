@@ -1,0 +1,163 @@
+"""An attribute agreement study's figures and verdict."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from procap_pipeline.analyses.attribute_agreement.findings import study_findings
+from procap_pipeline.analyses.attribute_agreement.spec import RATES, AgreementSpec
+from procap_pipeline.analyses.attribute_agreement.study import Agreement, Study, compute_study
+from procap_pipeline.analyses.gage.readings import gap_counts
+from procap_pipeline.errors import some_of
+from procap_pipeline.formatting import as_given, fixed, percent
+from procap_pipeline.results.outcome import WORST_FIRST, Finding, Headline, Outcome, Verdict, worst
+from procap_pipeline.sources.table import Table
+from procap_pipeline.stats.base import EstimationError
+from procap_pipeline.stats.gage.agreement import UNRATED
+
+_LABELS = {
+    "miss_rate": "miss rate",
+    "effectiveness": "effectiveness",
+    "false_alarm_rate": "false-alarm rate",
+    "kappa": "kappa",
+}
+_OBJECTIONS = {
+    "one_kind_of_part": "the parts are all of one kind",
+    "accept_unknown": "the miss rate is not known",
+    "few_parts": "there are too few parts to rely on",
+}
+
+
+@dataclass(frozen=True)
+class _Check:
+    """One figure beside its requirement."""
+
+    who: Agreement
+    name: str
+    value: float
+    verdict: Verdict
+    margin: float
+
+
+def run(spec: AgreementSpec, table: Table) -> Outcome:
+    study = compute_study(spec, table)
+    findings, checks = study_findings(study), list(_checks(study))
+    if not checks:
+        raise EstimationError(
+            "The parts that were rated more than once all got the same rating, so agreement says "
+            "nothing. Include both good and bad parts, or add columns.reference."
+        )
+    verdict, summary, headline = _conclusion(study, checks, findings)
+    return Outcome(
+        values=_values(study, checks),
+        verdict=verdict,
+        summary=summary,
+        headline=headline,
+        findings=findings,
+        methods=(
+            "Agreement and effectiveness count a part only if all its ratings are the same, or "
+            f"right; their {percent(spec.confidence)} intervals are exact (Clopper-Pearson). Miss "
+            "and false-alarm rates count single ratings. Kappa is Cohen's against the reference "
+            "and between two operators, paired by trial, and Fleiss' among repeated ratings."
+        ),
+        plot_data={
+            "counts": study.counts,
+            "reference_values": study.ratings.reference_values,
+        },
+    )
+
+
+def _checks(study: Study) -> Iterator[_Check]:
+    """Each operator against the reference. With none, consistency is all there is to judge."""
+    acceptance = study.spec.acceptance
+    together = [study.overall] * (not study.has_reference and len(study.operators) > 1)
+    for who in study.operators + together:
+        figures = {
+            "miss_rate": who.miss_rate,
+            "effectiveness": who.effectiveness.estimate if who.effectiveness else None,
+            "false_alarm_rate": who.false_alarm_rate,
+            "kappa": who.kappa if study.has_reference else who.fleiss_kappa,
+        }
+        for name, value in figures.items():
+            if value is not None:
+                verdict, margin = acceptance.verdict(name, value), acceptance.margin(name, value)
+                yield _Check(who, name, value, verdict, margin)
+
+
+def _conclusion(
+    study: Study, checks: list[_Check], findings: list[Finding]
+) -> tuple[Verdict, str, Headline]:
+    order = list(_LABELS)
+    check = min(checks, key=lambda c: (WORST_FIRST.index(c.verdict), order.index(c.name), c.margin))
+    limits, label = study.spec.acceptance.of(check.name), _LABELS[check.name]
+    scale, decimals, unit = (1, 2, "") if check.name == "kappa" else (100, 1, " %")
+    ends = [round(scale * end, 10) for end in (limits.pass_at, limits.review_at)]
+    crossed = [math.nextafter(end, math.inf) for end in ends] if check.name in RATES else ends
+    text = fixed(round(scale * check.value, 10), decimals, crossed) + unit
+    whose = f" of operator {check.who.name}" * bool(check.who.name)
+    if check.who is study.overall:
+        whose = " of all ratings together"
+    headline = Headline(f"{label.capitalize()}{whose}", text, check.margin)
+
+    verdict = check.verdict
+    if verdict == "pass":
+        judged = some_of(_LABELS[name] for name in order if any(c.name == name for c in checks))
+        summary = f"Every operator meets the requirement for {judged}"
+        if objections := some_of(_OBJECTIONS[f.code] for f in findings if f.severity == "critical"):
+            verdict, summary = "review", f"{summary}, but {objections}"
+    else:
+        side, limit = "above" if check.name in RATES else "below", ends[verdict == "fail"]
+        summary = f"The {label}{whose} is {text}, which is {side} {as_given(limit)}{unit}"
+    if right := study.overall.effectiveness:
+        summary += f". Every rating is right for {right.count:,} of {right.total:,} parts"
+    elif same := study.overall.agreement:
+        summary += f". All ratings agree for {same.count:,} of {same.total:,} parts"
+    return verdict, f"{summary}.", headline
+
+
+def _values(study: Study, checks: list[_Check]) -> dict[str, object]:
+    spec, ratings, accepting = study.spec, study.ratings, study.accepting
+    names = ratings.categories.names
+    return {
+        "operators": [
+            asdict(who) | {"verdict": worst(c.verdict for c in checks if c.who is who)}
+            for who in study.operators
+        ],
+        "overall": study.overall,
+        "pairs": study.pairs,
+        "signal_detection": study.signal,
+        "disputed_parts": _disputed(study),
+        "categories": names,
+        "accept": None if accepting is None else [names[at] for at in np.flatnonzero(accepting)],
+        "n": study.overall.n,
+        **gap_counts(ratings.table, ratings.present),
+        "n_parts": len(ratings.given),
+        "n_operators": len(study.operators),
+        "n_trials": ratings.given.shape[2],
+        "limits": {"lower": spec.limits.lower, "upper": spec.limits.upper},
+        "tolerance": study.width.value,
+        "confidence": spec.confidence,
+        "acceptance": {
+            name: {"pass": limits.pass_at, "review": limits.review_at}
+            for name, limits in spec.acceptance
+        },
+    }
+
+
+def _disputed(study: Study) -> list[dict[str, object]]:
+    """Parts with a wrong rating, or with no reference and differing ones. The worst is first."""
+    ratings, counts = study.ratings, study.counts
+    known, totals = ratings.reference != UNRATED, counts.sum(axis=1)
+    expected = np.where(known, ratings.reference, counts.argmax(axis=1))
+    dissent = totals - counts[np.arange(len(counts)), expected]
+    return [
+        {
+            "part": ratings.layout.parts.names[at],
+            "reference": ratings.categories.names[expected[at]] if known[at] else None,
+            "dissenting": dissent[at],
+            "n": totals[at],
+        }
+        for at in np.argsort(-dissent / totals, kind="stable")[: np.count_nonzero(dissent)]
+    ]

@@ -1,0 +1,100 @@
+"""From a table to each part's ratings, by operator and trial, and its reference."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from procap_pipeline.analyses.attribute_agreement.categories import Categories
+from procap_pipeline.analyses.attribute_agreement.spec import AgreementSpec
+from procap_pipeline.analyses.gage.layout import Layout, read_layout
+from procap_pipeline.errors import InputError, quote, some_of
+from procap_pipeline.sources.table import Table
+from procap_pipeline.stats.base import EstimationError, Floats, Ints, Mask
+from procap_pipeline.stats.gage.agreement import UNRATED
+
+_MOST_PLACES = 5_000_000
+
+
+@dataclass(frozen=True)
+class Ratings:
+    table: Table
+    present: Mask
+    layout: Layout
+    categories: Categories
+    given: Ints
+    """By part, operator and trial."""
+    reference: Ints
+    """Each part's right category. Both hold UNRATED where there is none."""
+    reference_values: Floats
+    """Each part's, or NaN."""
+
+
+def read_ratings(spec: AgreementSpec, table: Table) -> Ratings:
+    categories = Categories()
+    by_row = categories.read(table, spec.reading_columns)
+    present, rated = by_row != UNRATED, len(categories.names)
+    if not present.any():
+        raise EstimationError("There are no ratings. Check the data and any filters.")
+    layout = read_layout(spec, table, present)
+    trials = _trials(layout)
+    shape = len(layout.parts.names), len(layout.operators.names), int(trials.max()) + 1
+    if np.prod(shape) > _MOST_PLACES:
+        raise EstimationError("One part has far more ratings than the rest. Check columns.part.")
+    given = np.full(shape, UNRATED)
+    given[layout.parts.codes, layout.operators.codes, trials] = by_row[present]
+
+    rows = np.nonzero(present)[0]
+    reference, values = np.full(shape[0], UNRATED), np.full(shape[0], np.nan)
+    if column := spec.columns.reference:
+        codes = categories.read(table, [column]).ravel()
+        if (used := codes[codes != UNRATED]).size and used.min() >= rated > 1:
+            raise InputError(
+                f"The reference has {some_of(map(quote, categories.names[rated:]))}, but the "
+                f"ratings are {some_of(map(quote, categories.names[:rated]))}. Use the same "
+                "labels in both. Measured values belong in columns.reference_value.",
+                key=("columns", "reference"),
+            )
+        known = _per_part(table, column, np.where(codes == UNRATED, np.nan, codes), rows, layout)
+        reference = np.nan_to_num(known, nan=UNRATED).astype(np.intp)
+    if column := spec.columns.reference_value:
+        values = _per_part(table, column, table.numbers(column), rows, layout)
+
+    if len(categories.names) < 2:
+        raise EstimationError(
+            f"Every rating is {quote(categories.names[0])}, so agreement says nothing. Include "
+            "both good and bad parts, and some near the limit."
+        )
+    if (reference == UNRATED).all() and (given != UNRATED).sum(axis=(1, 2)).max() < 2:
+        raise EstimationError(
+            "Each part has one rating and no reference, so there is nothing to compare. Add "
+            "trials, operators or columns.reference."
+        )
+    return Ratings(table, present, layout, categories, given, reference, values)
+
+
+def _trials(layout: Layout) -> Ints:
+    """The trials' own numbers, unless no two cells share them, as with a running order."""
+    cells = layout.parts.codes * len(layout.operators.names) + layout.operators.codes
+    order = np.argsort(cells, kind="stable")
+    ranks = np.empty_like(cells)
+    ranks[order] = np.arange(cells.size) - np.searchsorted(cells[order], cells[order])
+    if layout.trials is None:
+        return ranks
+    numbers, trials = np.unique(layout.trials, return_inverse=True)
+    repeated = np.unique(cells * numbers.size + trials).size < cells.size
+    return ranks if repeated or numbers.size > ranks.max() + 1 else trials
+
+
+def _per_part(table: Table, column: str, by_row: Floats, rows: Ints, layout: Layout) -> Floats:
+    """What a column says of each part. It need be filled in on only one of the part's rows."""
+    filled = ~np.isnan(by_row[rows])
+    parts, rows = layout.parts.codes[filled], rows[filled]
+    known = np.full(len(layout.parts.names), np.nan)
+    distinct, first = np.unique(parts, return_index=True)
+    known[distinct] = by_row[rows[first]]
+    if (differs := rows[by_row[rows] != known[parts]]).size:
+        reason = "differs from an earlier row of the same part. A part has only one reference."
+        table.refuse(
+            np.isin(np.arange(len(table)), differs), column, lambda cell: f"{quote(cell)} {reason}"
+        )
+    return known
