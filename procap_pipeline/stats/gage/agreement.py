@@ -89,8 +89,8 @@ def _lower_zone(values: Floats, accepted: Mask, rejected: Mask, sign: int) -> Gr
     outside = values[rejected & (values < values[~rejected].min())]
     if not outside.size:
         return None
-    # Where parts are also rejected above, the upper half of the good ones belongs to that zone.
-    two_sided = (rejected & (values > values[accepted].max())).any()
+    # Where parts are also in doubt above, the upper half of the good ones belongs to that zone.
+    two_sided = (~accepted & (values > values[accepted].max())).any()
     middle = np.sort(values[accepted])[(accepted.sum() - 1) // 2] if two_sided else np.inf
     inside = values[accepted & (values > values[~accepted & (values < middle)].max())]
     if not inside.size:

@@ -1,6 +1,7 @@
 """A gage study's readings, summarised for each part and operator."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,43 +23,43 @@ class Cells:
     noise: float
     """Readings that differ by no more than this differ only in their last bits."""
 
-    @property
+    @cached_property
     def n(self) -> int:
         return self.groups.readings.size
 
-    @property
+    @cached_property
     def parts(self) -> Ints:
         """The part of each of `groups`."""
         return self.groups.ids % len(self.counts)
 
-    @property
+    @cached_property
     def operators(self) -> Ints:
         return self.groups.ids // len(self.counts)
 
-    @property
+    @cached_property
     def within_squares(self) -> float:
         return float(np.nansum((self.groups.sizes - 1) * self.groups.deviations**2))
 
-    @property
+    @cached_property
     def part_means(self) -> Floats:
         means: Floats = (self.counts * self.means).sum(axis=1) / self.counts.sum(axis=1)
         return means
 
-    @property
+    @cached_property
     def operator_means(self) -> Floats:
         means: Floats = (self.counts * self.means).sum(axis=0) / self.counts.sum(axis=0)
         return means
 
-    @property
+    @cached_property
     def mean(self) -> float:
         return float(self.groups.readings.mean())
 
-    @property
+    @cached_property
     def is_nested(self) -> bool:
         """No part has two operators, as is also so when there is only one."""
         return self.groups.ids.size == len(self.counts)
 
-    @property
+    @cached_property
     def is_balanced(self) -> bool:
         complete = self.groups.ids.size == self.counts.size
         if self.is_nested:

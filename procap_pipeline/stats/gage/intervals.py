@@ -6,6 +6,7 @@ on numerator − λ × denominator is zero. Nothing is simulated.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -46,7 +47,7 @@ def with_limits(estimates: dict[str, float], squares: MeanSquares, confidence: f
     unit = float(squares.values.max())
     rows = np.array(list(terms.values())) / unit
     two_sided, one_sided = (
-        _LowerLimit(squares.df, tail) for tail in ((1 - confidence) / 2, 1 - confidence)
+        _lower_limit(tuple(squares.df), tail) for tail in ((1 - confidence) / 2, 1 - confidence)
     )
     values = np.array([estimates[name] for name in terms])
     limits = unit * two_sided(rows), -unit * two_sided(-rows), -unit * one_sided(-rows)
@@ -73,13 +74,20 @@ class _LowerLimit:
         f = special.fdtri(df[:, np.newaxis], df, 1 - tail)
         self._below, self._above = below**2, above**2
         self._across = ((f - 1) ** 2 - (below[:, np.newaxis] * f) ** 2 - above**2) / f
+        # This makes the limit exact for two mean squares that could be pooled.
+        joint = df[:, np.newaxis] + df
+        pooled = (joint * (1 - joint / special.chdtri(joint, tail))) ** 2
+        alone = (df * below) ** 2
+        self._among = np.triu((pooled - alone[:, np.newaxis] - alone) / np.outer(df, df), 1)
 
     def __call__(self, terms: Floats) -> Floats:
         """The last axis of `terms` holds the weighted mean squares."""
         added, taken = np.maximum(terms, 0), np.maximum(-terms, 0)
+        ones = np.ones(terms.shape[-1])
         variance = added**2 @ self._below + taken**2 @ self._above
-        variance += (added @ self._across * taken).sum(axis=-1)
-        limit: Floats = terms.sum(axis=-1) - np.sqrt(np.maximum(variance, 0))
+        variance += (added @ self._across * taken) @ ones
+        variance += (added @ self._among * added) @ ones / np.maximum((added > 0) @ ones - 1, 1)
+        limit: Floats = terms @ ones - np.sqrt(np.maximum(variance, 0))
         return limit
 
     def of_log_ratio(self, numerators: Floats, denominators: Floats) -> Floats:
@@ -96,6 +104,12 @@ class _LowerLimit:
         before, after = limits[rows, last], limits[rows, last + 1]
         across = np.divide(before, before - after, np.zeros(rows.size), where=before > after)
         return np.where(from_zero, -np.inf, np.where(never, np.inf, start + width * across))
+
+
+@lru_cache(maxsize=64)
+def _lower_limit(df: tuple[float, ...], tail: float) -> _LowerLimit:
+    """The characteristics of a study mostly share one design."""
+    return _LowerLimit(np.array(df), tail)
 
 
 def _consistent(names: list[str], values: Floats, limits: Floats) -> dict[str, Estimate]:

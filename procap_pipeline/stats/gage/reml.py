@@ -99,8 +99,11 @@ def _profile(cells: Cells, ratios: dict[str, Floats]) -> tuple[Floats, Floats, F
     link, mean_weight = between.sum(axis=2, keepdims=True), part_weights.sum(axis=1, keepdims=True)
     mean_score = (part_weights * part_means).sum(axis=1, keepdims=True)
     information -= link @ link.mT / mean_weight
-    shrunk = np.eye(operators) + operator * information
-    effects = np.linalg.solve(shrunk, scores - link * mean_score / mean_weight)
+    # Only contrasts are left to estimate. Keeping to them keeps the matrix regular at any ratio.
+    contrasts = np.linalg.qr(np.ones((operators, 1)), mode="complete").Q[:, 1:]
+    shrunk = np.eye(operators - 1) + operator * (contrasts.T @ information @ contrasts)
+    scores = contrasts.T @ (scores - link * mean_score / mean_weight)
+    effects = contrasts @ np.linalg.solve(shrunk, scores)
     levels = operator * effects
     mean = (mean_score - link.mT @ levels) / mean_weight
 
