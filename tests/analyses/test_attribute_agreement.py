@@ -65,6 +65,21 @@ def test_other_labels_are_never_guessed():
     assert 'Did you mean "yes"' in refusal(agreement, data, accept="yess")
 
 
+def test_a_one_under_a_header_of_defects_is_not_taken_to_accept():
+    data = one_miss({"y": 0, "n": 1})
+    columns = {role: role for role in data} | {"rating": "Defective"}
+    assert "accept_unknown" in codes(
+        agreement(data | {"Defective": data["rating"]}, columns=columns)
+    )
+
+
+def test_a_misspelt_rating_is_named_and_cannot_hide_the_miss_rate():
+    reference = "PF" * 30
+    result = agreement(table(reference, {"x": "Pas"}, Ann=[reference, "xFx" + reference[3:]]))
+    assert '"Pas"' in codes(result)["rare_rating"].message
+    assert (result.verdict, codes(result)["accept_unknown"].severity) == ("review", "critical")
+
+
 def test_three_categories():
     data = table("aabbcc", Ann=["aabbcc", "aabccc"], Bob=["aabbcc", "abbbcc"])
     values = agreement(data, accept=["a", "b"]).values
@@ -166,6 +181,7 @@ def test_a_grey_zone_spans_every_doubtful_part_on_its_side(parts, lower, upper):
     [
         (table("PP", Ann=["PP", "PP"]), {}, 'Every rating is "P"'),
         (table(None, Ann=["PF"]), {}, "nothing to compare"),
+        (table("  ", Ann=["PF", "PF"]), {}, "is empty"),
         (table("10", Ann=["PF"]), {}, "Use the same labels"),
         (table("PF", A=["PF", "PF"]) | {"reference": [*"PFFF"]}, {}, "only one reference"),
         ({"rating": np.arange(50) / 7, "part": np.arange(50)}, {}, "looks like measurements"),

@@ -20,6 +20,8 @@ _REJECTING = re.compile(
     r"reject(ed)?|fail(ed)?|nok|notok|nogo|ng|nogood|bad|nonconform(ing)?|defect(ive)?|scrap|"
     r"unacceptable|nio|schlecht"
 )
+# Under such a header, 1 may well mean a bad part.
+_COUNTS_FAULTS = re.compile("defect|reject|fail|nonconform|scrap|bad|nok")
 _BY_CUSTOM = [("1", "0"), ("p", "f"), ("a", "r"), ("g", "ng"), ("g", "b"), ("+", "-")]
 
 
@@ -50,7 +52,7 @@ class Categories:
                 )
         return ratings
 
-    def accepting(self, accept: list[str]) -> tuple[Mask | None, list[Finding]]:
+    def accepting(self, accept: list[str], header: str) -> tuple[Mask | None, list[Finding]]:
         """Which categories accept a part. A finding states whatever the spec did not."""
         keys = list(self._codes)
         if accept:
@@ -64,6 +66,8 @@ class Categories:
         good = np.array([bool(_ACCEPTING.fullmatch(word)) for word in words])
         plain = all(ok or _REJECTING.fullmatch(word) for ok, word in zip(good, words, strict=True))
         if not plain:
+            if set(keys) == {"0", "1"} and _COUNTS_FAULTS.search(fold(header)):
+                return None, []
             custom = next((pair for pair in _BY_CUSTOM if set(pair) == set(keys)), ("",))
             good = np.isin(keys, custom[0])
         if good.all() or not good.any():

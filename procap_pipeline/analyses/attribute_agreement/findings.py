@@ -44,19 +44,21 @@ def _reference(study: Study) -> Iterator[Finding]:
 
 def _labels(study: Study) -> Iterator[Finding]:
     names, reference = study.ratings.categories.names, study.ratings.reference
+    in_reference = np.isin(np.arange(len(names)), reference)
     if study.accepting is None and (study.has_reference or study.spec.columns.reference_value):
         yield Finding(
             "accept_unknown",
             # Grades need not accept or reject anything, but one of two labels surely does.
-            "critical" if len(names) == 2 and study.has_reference else "info",
+            "critical" if in_reference.sum() == 2 else "info",
             f"Nothing says which of {some_of(map(quote, names))} accepts a part, so there are no "
             "miss or false-alarm rates.",
             "Name it in accept.",
         )
-    seen_once = (study.counts.sum(axis=0) == 1) & ~np.isin(np.arange(len(names)), reference)
-    if len(names) > 2 and seen_once.any():
-        odd = some_of(quote(names[at]) for at in np.flatnonzero(seen_once))
-        message = f"Given only once, and counted as a category of its own: {odd}."
+    stray = ~in_reference if study.has_reference else study.counts.sum(axis=0) == 1
+    if len(names) > 2 and stray.any():
+        odd = some_of(quote(names[at]) for at in np.flatnonzero(stray))
+        cause = "Never in the reference" if study.has_reference else "Given only once"
+        message = f"{cause}, and counted as a category of its own: {odd}."
         yield Finding("rare_rating", "warning", message, "Check its spelling.")
 
 

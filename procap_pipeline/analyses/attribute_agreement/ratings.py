@@ -47,7 +47,10 @@ def read_ratings(spec: AgreementSpec, table: Table) -> Ratings:
     reference, values = np.full(shape[0], UNRATED), np.full(shape[0], np.nan)
     if column := spec.columns.reference:
         codes = categories.read(table, [column]).ravel()
-        if (used := codes[codes != UNRATED]).size and used.min() >= rated > 1:
+        if not (used := codes[codes != UNRATED]).size:
+            message = f"Column {quote(column)} is empty. Fill it in, or remove columns.reference."
+            raise InputError(message, key=("columns", "reference"))
+        if used.min() >= rated > 1:
             raise InputError(
                 f"The reference has {some_of(map(quote, categories.names[rated:]))}, but the "
                 f"ratings are {some_of(map(quote, categories.names[:rated]))}. Use the same "

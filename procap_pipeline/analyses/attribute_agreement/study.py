@@ -86,7 +86,7 @@ def compute_study(spec: AgreementSpec, table: Table) -> Study:
     ratings = read_ratings(spec, table)
     given, names = ratings.given, ratings.layout.operators.names
     size = len(ratings.categories.names)
-    accepting, assumptions = ratings.categories.accepting(spec.accept)
+    accepting, assumptions = ratings.categories.accepting(spec.accept, spec.reading_columns[0])
     width, counts = tolerance_width(spec, center=None), count_ratings(given, size)
 
     def agreement(name: str, own: Ints) -> Agreement:
