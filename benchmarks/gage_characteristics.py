@@ -12,7 +12,7 @@ ROLES = "part: part, operator: operator, trial: trial"
 SPECS = {
     "one": f"data: {{path: wide.csv}}\ncolumns: {{value: D0, {ROLES}}}",
     "columns": f"data: {{path: wide.csv}}\ncolumns: {{{ROLES}}}\ncharacteristics: [{{match: D*}}]",
-    "long": f"data: {{path: long.csv}}\ncolumns: {{value: value, characteristic: variable, {ROLES}}}",
+    "long": f"data: {{path: long.csv}}\ncolumns: {{value: value, characteristic: name, {ROLES}}}",
 }
 
 
@@ -29,7 +29,7 @@ def write_studies(folder: Path) -> None:
     }
     table = pl.DataFrame(ids | readings)
     table.write_csv(folder / "wide.csv")
-    table.unpivot(index=list(ids)).write_csv(folder / "long.csv")
+    table.unpivot(index=list(ids), variable_name="name").write_csv(folder / "long.csv")
     for name, keys in SPECS.items():
         (folder / f"{name}.yaml").write_text(f"analysis: gage_rr\ntolerance: 1\n{keys}\n")
 

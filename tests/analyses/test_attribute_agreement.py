@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from procap_pipeline.stats.gage.agreement import grey_zones
 from tests.gage_support import study_by_roles
@@ -46,10 +45,10 @@ def one_miss(labels):
 def test_an_accepting_label_that_is_inferred_is_stated(good, bad, severity):
     result = agreement(one_miss({"y": good, "n": bad}))
     (ann,) = result.values["operators"]
-    assert (ann["miss_rate"], ann["false_alarm_rate"]) == approx((1 / 8, 2 / 12))
+    assert (ann["miss_rate"], ann["false_alarm_rate"]) == pytest.approx((1 / 8, 2 / 12))
     # 17 of 20 agree, and chance gives (12 × 11 + 8 × 9) / 400.
-    assert ann["kappa"] == approx((0.85 - 0.51) / 0.49)
-    assert ann["effectiveness"]["estimate"] == approx(0.7)
+    assert ann["kappa"] == pytest.approx((0.85 - 0.51) / 0.49)
+    assert ann["effectiveness"]["estimate"] == pytest.approx(0.7)
     finding = codes(result)["accept_assumed"]
     assert (finding.severity, finding.message.startswith(f'"{good}" was')) == (severity, True)
 
@@ -60,7 +59,7 @@ def test_other_labels_are_never_guessed():
     assert result.values["operators"][0]["miss_rate"] is None
     assert codes(result)["accept_unknown"].severity == "critical"
     reverse = agreement(data, accept="No")
-    assert reverse.values["operators"][0]["miss_rate"] == approx(2 / 12)
+    assert reverse.values["operators"][0]["miss_rate"] == pytest.approx(2 / 12)
     assert not codes(reverse).keys() & {"accept_unknown", "accept_assumed"}
     assert 'Did you mean "yes"' in refusal(agreement, data, accept="yess")
 
@@ -85,11 +84,11 @@ def test_three_categories():
     values = agreement(data, accept=["a", "b"]).values
     ann, bob = values["operators"]
     # Five of Ann's six parts agree, and she gave 4, 3 and 5 of her 12 ratings to a, b and c.
-    assert ann["fleiss_kappa"] == approx((5 / 6 - 50 / 144) / (1 - 50 / 144))
-    assert ann["kappa"] == approx((11 / 12 - 1 / 3) / (2 / 3))
+    assert ann["fleiss_kappa"] == pytest.approx((5 / 6 - 50 / 144) / (1 - 50 / 144))
+    assert ann["kappa"] == pytest.approx((11 / 12 - 1 / 3) / (2 / 3))
     assert (ann["false_alarm_rate"], bob["false_alarm_rate"]) == (1 / 8, 0)
     # Bob gave 3, 5 and 4, and the two agree on 10 of 12.
-    assert values["pairs"][0]["kappa"] == approx((10 / 12 - 47 / 144) / (1 - 47 / 144))
+    assert values["pairs"][0]["kappa"] == pytest.approx((10 / 12 - 47 / 144) / (1 - 47 / 144))
     assert [part["part"] for part in values["disputed_parts"]] == ["2", "4"]
     assert codes(agreement(data))["accept_unknown"].severity == "info"
 
@@ -110,7 +109,7 @@ def test_with_no_reference_the_verdict_rests_on_fleiss_kappa():
     assert "no_reference" in codes(result)
     study = study_by_roles("attribute_agreement", table(None, A=[same] * 2, B=[opposite] * 2))
     assert study.verdict == "fail"
-    assert study.result().values["overall"]["fleiss_kappa"] == approx(-1 / 3)
+    assert study.result().values["overall"]["fleiss_kappa"] == pytest.approx(-1 / 3)
     assert "kappa of all ratings together is -0.33" in study.to_html()
 
 
@@ -122,7 +121,7 @@ def test_missing_ratings_and_references_are_counted_and_shift_nothing():
     assert values["overall"]["effectiveness"]["total"] == 4
     assert "part 5" in codes(result)["missing_reference"].message
     # Of the 8 pairs, 7 agree. Ann passed 4, and Bob 3.
-    assert values["pairs"][0]["kappa"] == approx((7 / 8 - 1 / 2) / (1 / 2))
+    assert values["pairs"][0]["kappa"] == pytest.approx((7 / 8 - 1 / 2) / (1 / 2))
 
 
 def test_row_order_a_running_trial_number_and_a_wide_sheet_change_nothing():
@@ -141,7 +140,7 @@ def test_row_order_a_running_trial_number_and_a_wide_sheet_change_nothing():
         agreement({role: data[role] for role in data if role != "trial"}),
         agreement(wide | {"true": [*"PPFFP"]}, columns={"rating": [*wide], "reference": "true"}),
     ):
-        assert figures(other) == approx(figures(agreement(data)))
+        assert figures(other) == pytest.approx(figures(agreement(data)))
 
 
 @pytest.mark.parametrize(

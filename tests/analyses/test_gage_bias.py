@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import stats
 
 from procap_pipeline.stats.gage.bias import fit_linearity
@@ -29,17 +28,21 @@ def test_cg_and_cgk(mean, scale, offset):
     # s = 0.01 and T = 1, so Cg = 0.2 / 0.06 and Cgk = (0.1 - 0.02) / 0.03.
     values = ideal(50, mean, 0.01) * scale + offset
     result = bias(values, reference=10 * scale + offset, tolerance=scale)
-    assert (estimate(result, "cg"), estimate(result, "cgk")) == approx((10 / 3, 8 / 3), rel=1e-5)
-    assert result.figure("cg").lower == approx(10 / 3 * (stats.chi2.ppf(0.025, 49) / 49) ** 0.5)
+    assert (estimate(result, "cg"), estimate(result, "cgk")) == pytest.approx(
+        (10 / 3, 8 / 3), rel=1e-5
+    )
+    assert result.figure("cg").lower == pytest.approx(
+        10 / 3 * (stats.chi2.ppf(0.025, 49) / 49) ** 0.5
+    )
     assert (result.verdict, codes(result)["significant_bias"].severity) == ("pass", "warning")
 
 
 def test_other_shares_widths_and_limits():
     values = ideal(50, 10.02, 0.01)
     result = bias(values, reference=10, tolerance=1, tolerance_share=0.15, sigma_width=4)
-    assert (estimate(result, "cg"), estimate(result, "cgk")) == approx((3.75, 2.75))
+    assert (estimate(result, "cg"), estimate(result, "cgk")) == pytest.approx((3.75, 2.75))
     for limits in ({"lower": 9.7, "upper": 10.7}, {"upper": 10.5}, {"lower": 9.5}):
-        assert estimate(bias(values, reference=10, limits=limits), "cg") == approx(10 / 3)
+        assert estimate(bias(values, reference=10, limits=limits), "cg") == pytest.approx(10 / 3)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +80,9 @@ def test_the_line_is_scipys_with_unequal_numbers_of_readings(scale, offset):
     biases = np.random.default_rng(1).normal(0.1 - 0.02 * references, 0.1)
     expected = stats.linregress(references, biases)
     slope = linearity(biases * scale, references * scale + offset).values["slope"]
-    assert (slope["estimate"], slope["p"]) == approx((expected.slope, expected.pvalue), rel=1e-5)
+    assert (slope["estimate"], slope["p"]) == pytest.approx(
+        (expected.slope, expected.pvalue), rel=1e-5
+    )
 
 
 @pytest.mark.parametrize(
@@ -111,7 +116,7 @@ def test_a_row_of_trials_for_each_reference_part():
     columns = {"value": ["a", "b"], "reference": "true"}
     study = study_by_roles("gage_linearity", data, columns=columns)
     rows = study.result().values["references"]
-    assert [row["bias"]["estimate"] for row in rows] == approx([0, 0.1, 0.3])
+    assert [row["bias"]["estimate"] for row in rows] == pytest.approx([0, 0.1, 0.3])
     assert rows[2]["bias"]["p"] is None
     assert "Left out as missing: 1 reading" in study.to_html()
 

@@ -1,7 +1,6 @@
 """The gage studies on public data sets, against R and NIST's certified values."""
 
 import pytest
-from pytest import approx
 
 import procap_pipeline as procap
 from procap_pipeline.stats.constants import d2
@@ -41,7 +40,7 @@ def as_the_manual_names_them(result):
 
 
 def check(found, expected, rel):
-    assert {key: found[key] for key in expected} == approx(expected, rel=rel, abs=0)
+    assert {key: found[key] for key in expected} == pytest.approx(expected, rel=rel, abs=0)
 
 
 @pytest.mark.parametrize("study", ["aiag_grr", "thermal_impedance"])
@@ -92,17 +91,19 @@ def test_average_and_range(study):
     # The case uses the form's four-digit constants, and says that exact ones move it this far.
     found = as_the_manual_names_them(result)
     squared = "pct_contribution_grr"
-    assert found[squared] == approx(expected.pop(squared), rel=2 * 2e-4)
+    assert found[squared] == pytest.approx(expected.pop(squared), rel=2 * 2e-4)
     check(found, expected, 2e-4)
-    assert found["ev"] * d2(3) * 0.5908 == approx(expected["ev"], rel=rel)
-    assert found["pv"] * d2_star(10, 1) * 0.3146 == approx(expected["pv"], rel=rel)
+    assert found["ev"] * d2(3) * 0.5908 == pytest.approx(expected["ev"], rel=rel)
+    assert found["pv"] * d2_star(10, 1) * 0.3146 == pytest.approx(expected["pv"], rel=rel)
     assert ("interaction" in codes(result)) == (study == "thermal_impedance")
 
 
 def test_d2_star():
     case = reference_case("control_chart_constants")
     for row in case["values"]["rows"]:
-        assert d2_star(row["n"], 1) == approx(row["d2_star_one_subgroup"], **case["tolerance"])
+        assert d2_star(row["n"], 1) == pytest.approx(
+            row["d2_star_one_subgroup"], **case["tolerance"]
+        )
 
 
 @pytest.mark.parametrize("name", ["sirstv", "atmwtag", "smls04", "smls07"])
@@ -154,7 +155,7 @@ def test_linearity():
     for name in ("slope", "intercept"):
         keys = {name: "estimate", f"se_{name}": "standard_error", f"t_{name}": "t"}
         found |= {key: values[name][ours] for key, ours in keys.items()}
-    assert found == {key: approx(value, rel=rel) for key, value in expected.items()}
+    assert found == {key: pytest.approx(value, rel=rel) for key, value in expected.items()}
     assert result.verdict == "fail"
 
 
@@ -178,7 +179,10 @@ def test_attribute_agreement():
             "miss_pct": 100 * operator["miss_rate"],
             "false_alarm_pct": 100 * operator["false_alarm_rate"],
             "fleiss_kappa_within": operator["fleiss_kappa"],
-        } == {key: approx(v, rel=rel) for key, v in expected.pop(operator["name"].lower()).items()}
+        } == {
+            key: pytest.approx(v, rel=rel)
+            for key, v in expected.pop(operator["name"].lower()).items()
+        }
     right, signal = values["overall"]["effectiveness"], values["signal_detection"]
     assert {"_".join(["kappa", *p["operators"]]).lower(): p["kappa"] for p in values["pairs"]} | {
         "system_parts_correct": right["count"],
@@ -188,7 +192,7 @@ def test_attribute_agreement():
         "signal_d_lsl": signal["lower"]["width"],
         "signal_d_usl": signal["upper"]["width"],
         "signal_pct_grr": signal["percent_tolerance"],
-    } == {key: approx(value, rel=rel) for key, value in expected.items()}
+    } == {key: pytest.approx(value, rel=rel) for key, value in expected.items()}
     assert result.verdict == "fail"
     assert "miss rate of operator C is 12.5 %" in result.summary
     assert codes(result)["accept_assumed"].severity == "warning"

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import stats
 
 from tests.gage_support import (
@@ -29,30 +28,30 @@ TWO_PASSES = {
 def test_distinct_categories():
     result = gage_rr(tolerance=1, interaction_alpha=0.05)
     expected = {"repeatability": 0.000562857, "operator": 0.000665714, "part": 0.0309530}
-    assert {name: variances(result)[name] for name in expected} == approx(expected, rel=2e-6)
+    assert {name: variances(result)[name] for name in expected} == pytest.approx(expected, rel=2e-6)
     assert variances(result)["interaction"] == 0
-    assert result.values["interaction_p"] == approx(0.806465, rel=1e-6)
-    assert estimate(result, "percent_study_variation") == approx(19.5387, rel=3e-6)
-    assert estimate(result, "percent_tolerance") == approx(21.0306, rel=3e-6)
-    assert (estimate(result, "ndc_unrounded"), result.values["ndc"]) == (approx(7.07735), 7)
+    assert result.values["interaction_p"] == pytest.approx(0.806465, rel=1e-6)
+    assert estimate(result, "percent_study_variation") == pytest.approx(19.5387, rel=3e-6)
+    assert estimate(result, "percent_tolerance") == pytest.approx(21.0306, rel=3e-6)
+    assert (estimate(result, "ndc_unrounded"), result.values["ndc"]) == (pytest.approx(7.07735), 7)
     kept = gage_rr(interaction_alpha=1)
-    assert (estimate(kept, "ndc_unrounded"), kept.values["ndc"]) == (approx(6.69780), 6)
+    assert (estimate(kept, "ndc_unrounded"), kept.values["ndc"]) == (pytest.approx(6.69780), 6)
 
 
 @pytest.mark.parametrize("roles", [("value", "part", "operator"), ("value", "part")])
 def test_short_range_gives_a_percentage_and_not_a_fraction(roles):
     data = {role: TWO_PASSES[role] for role in roles}
     result = gage_rr(data, method="short_range", tolerance=0.4)
-    assert result.values["ranges"]["mean_range"] == approx(0.03)
-    assert estimate(result, "sigma_gage") == approx(0.0251879, rel=2e-6)
-    assert estimate(result, "percent_tolerance") == approx(37.7819, rel=2e-6)
+    assert result.values["ranges"]["mean_range"] == pytest.approx(0.03)
+    assert estimate(result, "sigma_gage") == pytest.approx(0.0251879, rel=2e-6)
+    assert estimate(result, "percent_tolerance") == pytest.approx(37.7819, rel=2e-6)
     assert (result.verdict, result.values["ndc"]) == ("fail", None)
     assert gage_rr(data, method="short_range").verdict == "none"
 
 
 def test_swapped_parts_and_operators():
     result = gage_rr(columns={"value": "value", "part": "operator", "operator": "part"})
-    assert estimate(result, "percent_study_variation") == approx(98.9603, rel=1e-6)
+    assert estimate(result, "percent_study_variation") == pytest.approx(98.9603, rel=1e-6)
     finding = codes(result)["operators_outnumber_parts"]
     assert finding.severity == "warning"
     assert '2 parts, 5 operators: parts from column "operator"' in finding.message
@@ -66,7 +65,7 @@ def test_the_convention_sets_when_the_interaction_is_pooled():
     assert [r.values["interaction_pooled"] for r in results.values()] == [False, True, True]
     assert gage_rr(data, interaction_alpha=0.05).values["interaction_pooled"]
     own = [estimate(result, "percent_study_variation") for result in results.values()]
-    assert [row["percent"] for row in results["aiag"].values["conventions"]] == approx(own)
+    assert [row["percent"] for row in results["aiag"].values["conventions"]] == pytest.approx(own)
 
 
 @pytest.mark.parametrize(
@@ -97,8 +96,8 @@ def test_the_convention_sets_when_the_interaction_is_pooled():
 def test_reml_agrees_with_lme4(data, keys, expected, criterion):
     result = gage_rr(data, **keys)
     found = variances(result)
-    assert {name: found[name] for name in expected} == approx(expected, rel=1e-5, abs=0)
-    assert result.values["reml"]["criterion"] == approx(criterion, abs=1e-7)
+    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=1e-5, abs=0)
+    assert result.values["reml"]["criterion"] == pytest.approx(criterion, abs=1e-7)
     assert ("negative_variance" in codes(result)) == (0 in expected.values())
 
 
@@ -106,15 +105,17 @@ def test_an_unbalanced_table_adjusts_each_effect_for_the_other():
     rows = gage_rr(without(LOST)).values["anova"]
     assert [row["df"] for row in rows.values()] == [4, 1, 3, 8]
     squares = [row["ss"] for row in rows.values()]
-    assert squares == approx([0.37920366, 0.00835227, 0.00027273, 0.0052], abs=1e-8)
-    assert rows["interaction"]["p"] == approx(0.9333129)
+    assert squares == pytest.approx([0.37920366, 0.00835227, 0.00027273, 0.0052], abs=1e-8)
+    assert rows["interaction"]["p"] == pytest.approx(0.9333129)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_reml_finds_the_gage_among_parts_a_million_times_as_far_apart(seed):
     near = without([0, 7, 31], simulated(seed, part=300, operator=100))
     far = near | {"value": near["value"] + 1e6 * near["part"]}
-    assert variances(gage_rr(far))["gage"] == approx(variances(gage_rr(near))["gage"], rel=1e-2)
+    assert variances(gage_rr(far))["gage"] == pytest.approx(
+        variances(gage_rr(near))["gage"], rel=1e-2
+    )
 
 
 def test_a_nested_study_with_shared_or_unique_part_names():
@@ -127,7 +128,7 @@ def test_a_nested_study_with_shared_or_unique_part_names():
     unique = APART | {"part": np.char.add(APART["operator"], APART["part"].astype(str))}
     for data in (APART, unique):
         result = gage_rr(data, design="nested")
-        assert {name: variances(result)[name] for name in expected} == approx(expected)
+        assert {name: variances(result)[name] for name in expected} == pytest.approx(expected)
         assert (result.values["n_parts"], result.values["interaction_p"]) == (10, None)
     assert "set design: nested" in refusal(gage_rr, unique)
 
@@ -146,11 +147,11 @@ def test_intervals_are_exact_where_an_exact_one_exists():
     part, error = result.values["anova"].values()
     gage = result.values["variance"]["gage"]
     ends = error["ss"] / stats.chi2.ppf([0.95, 0.05, 0.1], 15)
-    assert [gage["lower"], gage["upper"], gage["bound"]] == approx(ends)
+    assert [gage["lower"], gage["upper"], gage["bound"]] == pytest.approx(ends)
     # With four readings of a part, F / (1 + 4 × part variance / gage variance) has Fisher's law.
     ratios = (part["f"] / stats.f.ppf([0.05, 0.95, 0.9], 4, 15) - 1) / 4
     share = result.figure("percent_contribution")
-    assert [share.lower, share.upper, share.bound] == approx(100 / (1 + ratios), rel=1e-6)
+    assert [share.lower, share.upper, share.bound] == pytest.approx(100 / (1 + ratios), rel=1e-6)
 
 
 def test_the_upper_limit_on_the_gage_is_graybill_and_wangs():
@@ -159,7 +160,9 @@ def test_the_upper_limit_on_the_gage_is_graybill_and_wangs():
     terms = np.array([row["ms"] for row in rows]) * [1 / 30, 9 / 30, 2 / 3]
     df = np.array([2, 18, 60])
     margin = np.linalg.norm(terms * (df / stats.chi2.ppf(0.025, df) - 1))
-    assert result.values["variance"]["gage"]["upper"] == approx(terms.sum() + margin, rel=1e-3)
+    assert result.values["variance"]["gage"]["upper"] == pytest.approx(
+        terms.sum() + margin, rel=1e-3
+    )
 
 
 KINDS = [
@@ -190,7 +193,7 @@ def test_results_keep_order_and_ignore_unit_offset_and_row_order(data, keys):
     assert (np.diff(usual) >= 0).all()
     shuffled = np.random.default_rng(0).permutation(data["value"].size)
     for changed in (figures(1e-6), figures(1e6), figures(offset=-1e8), figures(rows=shuffled)):
-        assert np.array(changed) == approx(usual, rel=1e-4, abs=1e-5)
+        assert np.array(changed) == pytest.approx(usual, rel=1e-4, abs=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -207,13 +210,13 @@ def test_results_keep_order_and_ignore_unit_offset_and_row_order(data, keys):
 )
 def test_the_tolerance(keys, width):
     result = gage_rr(**keys)
-    assert estimate(result, "percent_tolerance") == approx(21.0306 / width, rel=3e-6)
+    assert estimate(result, "percent_tolerance") == pytest.approx(21.0306 / width, rel=3e-6)
     assert ("tolerance_differs" in codes(result)) == ({"tolerance", "limits"} == set(keys))
 
 
 def test_limits_from_columns_and_a_mean_beyond_its_one_limit():
     result = gage_rr(DATA_G | {"lower_limit": [9.5] * 20, "upper_limit": [10.5] * 20})
-    assert estimate(result, "percent_tolerance") == approx(21.0306, rel=3e-6)
+    assert estimate(result, "percent_tolerance") == pytest.approx(21.0306, rel=3e-6)
     result = gage_rr(limits={"upper": 10})
     assert result.values["percent_tolerance"] is None
     assert "beyond_one_limit" in codes(result)

@@ -1,7 +1,6 @@
 """Wide sheets give the same gage study as a long table."""
 
 import pytest
-from pytest import approx
 
 import procap_pipeline as procap
 from tests.gage_support import SHEET_G, estimate, gage_rr, variances
@@ -47,7 +46,7 @@ def names(result):
 def test_operators_are_read_from_the_headers_and_stated(headers, operators):
     result = headed(headers)
     assert names(result) == operators
-    assert variances(result) == approx(variances(gage_rr()))
+    assert variances(result) == pytest.approx(variances(gage_rr()))
     assert f"{operators[0]} ({headers[0]}, {headers[1]})" in result.findings[-1].message
 
 
@@ -55,7 +54,7 @@ def test_operators_are_read_from_the_headers_and_stated(headers, operators):
 def test_operators_can_be_named(operators):
     result = headed(["w", "x", "y", "z"], operators=operators)
     assert names(result) == ["Ann", "Bob"]
-    assert variances(result) == approx(variances(gage_rr()))
+    assert variances(result) == pytest.approx(variances(gage_rr()))
     assert "operators_from_headers" not in codes(result)
 
 
@@ -71,10 +70,10 @@ def test_headers_that_do_not_say():
 
 def test_rows_are_parts_without_a_column_to_name_them():
     result = run(SHEET_G, columns={"value": ["A1", "B1", "A2", "B2"]})
-    assert variances(result) == approx(variances(gage_rr()))
+    assert variances(result) == pytest.approx(variances(gage_rr()))
     content = "first,second\n3.10,3.13\n3.24,3.22\n3.05,3.09\n3.18,3.17\n3.30,3.35\n"
     keys = {"columns": {"value": ["first", "second"]}, "method": "short_range", "tolerance": 0.4}
-    assert estimate(run(content, **keys), "percent_tolerance") == approx(37.7819, rel=2e-6)
+    assert estimate(run(content, **keys), "percent_tolerance") == pytest.approx(37.7819, rel=2e-6)
 
 
 def test_a_column_for_each_trial_beside_an_operator_column():
@@ -83,7 +82,7 @@ def test_a_column_for_each_trial_beside_an_operator_column():
         f"{p},A,{a},{b}\n{p},B,{c},{d}\n" for p, a, b, c, d in rows
     )
     result = run(content, columns={"part": "part", "operator": "who", "value": ["t1", "t2"]})
-    assert variances(result) == approx(variances(gage_rr()))
+    assert variances(result) == pytest.approx(variances(gage_rr()))
 
 
 def test_the_paper_form_with_a_column_for_each_part():
@@ -92,14 +91,14 @@ def test_the_paper_form_with_a_column_for_each_part():
         columns={"operator": "Appraiser", "trial": "Trial", "value": [1, 2, 3, 4, 5]},
         data={"fill_down": "Appraiser", "summary_rows": "skip"},
     )
-    assert variances(result) == approx(variances(gage_rr()))
+    assert variances(result) == pytest.approx(variances(gage_rr()))
 
 
 def test_an_automatic_gage_must_say_that_its_columns_are_parts():
     content, columns = "P1,P2,P3\n1.0,2.0,3.1\n1.1,2.0,3.0\n", {"value": ["P1", "P2", "P3"]}
     assert "trials_outnumber_parts" in codes(run(content, columns=columns))
     result = run(content, columns=columns, layout="column_per_part")
-    assert variances(result)["repeatability"] == approx(0.01 / 3)
+    assert variances(result)["repeatability"] == pytest.approx(0.01 / 3)
 
 
 def test_a_blank_cell_and_a_bad_one():

@@ -59,7 +59,7 @@ def with_limits(estimates: dict[str, float], squares: MeanSquares, confidence: f
     log_odds = two_sided.of_log_ratio(np.vstack([own, rest]), np.vstack([rest, own]))
     lower, negated_upper = np.split(log_odds, 2)
     ends = special.expit([lower, -negated_upper, -one_sided.of_log_ratio(rest, own)])
-    shares = _consistent(list(terms)[:-1], values[:-1] / values[-1], ends)
+    shares = _consistent(list(terms)[:-1], values[:-1] / values[-1], ends.astype(float))
     gage = shares["gage"]
     shares["part"] = Estimate(shares["part"].estimate, 1 - (gage.upper or 0), 1 - (gage.lower or 0))
     return Components(variances, shares)
