@@ -1,0 +1,70 @@
+"""Summaries of one quantity's posterior, from the nodes of a grid or the draws of a sampler."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from procap_pipeline.stats.base import Estimate, Floats
+
+_SHARES = (np.arange(10_000) + 0.5) / 10_000
+
+
+@dataclass(frozen=True)
+class Credible(Estimate):
+    """The median, the highest-density interval, and the one-sided lower bound."""
+
+    mean: float | None = None
+    median: float | None = None
+    mode: float | None = None
+
+
+@dataclass(frozen=True)
+class Marginal:
+    values: Floats
+    """Distinct, and in order."""
+    shares: Floats
+    """The probability below each, with half of its own."""
+    size: int
+
+    @classmethod
+    def of(cls, values: Floats, weights: Floats) -> "Marginal":
+        distinct, codes = np.unique(values, return_inverse=True)
+        masses = np.bincount(codes.ravel(), weights.ravel())
+        return cls(distinct, np.cumsum(masses) - masses / 2, values.size)
+
+    @property
+    def median(self) -> float:
+        return float(np.interp(0.5, self.shares, self.values))
+
+    def quantiles(self, shares: Floats) -> Floats:
+        return np.interp(shares, self.shares, self.values)
+
+    def summary(self, confidence: float) -> Credible:
+        """The mean leaves out the last 0.005 % of each tail, where shapes near 0 make it infinite."""
+        median = self.median
+        lower, upper = self.shortest(confidence)
+        bound = float(np.interp(1 - confidence, self.shares, self.values))
+        mean = median + float((self.quantiles(_SHARES) - median).mean())
+        return Credible(median, lower, upper, bound, mean, median, self._mode())
+
+    def shortest(self, share: float) -> tuple[float, float]:
+        starts = np.linspace(0, 1 - share, 201)
+        lower, upper = self.quantiles(starts), self.quantiles(starts + share)
+        # The width is nearly flat at its least, so noise would move that far without smoothing.
+        padded = np.pad(upper - lower, 12, mode="reflect", reflect_type="odd")
+        best = np.convolve(padded, np.hanning(25), "valid").argmin()
+        return float(lower[best]), float(upper[best])
+
+    def density(self, x: Floats) -> Floats:
+        """With a normal kernel whose width follows the peak, however long the tails."""
+        lower, upper = self.shortest(0.25)
+        width = 1.2 * (upper - lower) * self.size ** (-1 / 7)
+        if not width:
+            return np.zeros_like(x)
+        scores = np.subtract.outer(x, self.quantiles(_SHARES[2::5])) / width
+        kernels = np.exp(-(scores.clip(-30, 30) ** 2) / 2)
+        return np.asarray(kernels.mean(axis=1) / (width * np.sqrt(2 * np.pi)))
+
+    def _mode(self) -> float:
+        x = np.linspace(*self.shortest(0.25), 201)
+        return float(x[self.density(x).argmax()])
