@@ -14,7 +14,7 @@ _SHAPE_SHIFT, _SCALE_SHIFT = (math.sqrt(5) - 1) / 2, math.sqrt(2) - 1
 _SHAPES, _SCALES = 48, 12
 
 
-def integrate(posterior: Posterior, thresholds: int = 377) -> tuple[Weibulls, Floats]:
+def integrate(posterior: Posterior, thresholds: int = 610) -> tuple[Weibulls, Floats]:
     """The models at the nodes, and each one's share of the posterior."""
     edges = _log_gap_quantiles(posterior, (1 - np.cos(np.linspace(0, np.pi, thresholds + 1))) / 2)
     rows = posterior.at((edges[:-1] + edges[1:]) / 2)

@@ -1,0 +1,14 @@
+"""Capability from the posterior of a three-parameter Weibull."""
+
+from procap_pipeline.analyses.base import Analysis
+from procap_pipeline.analyses.bayes_capability.outcome import run
+from procap_pipeline.analyses.bayes_capability.plots import charts
+from procap_pipeline.analyses.bayes_capability.spec import BayesSpec
+
+ANALYSIS = Analysis(
+    title="Bayesian capability study",
+    description="Ppk of a three-parameter Weibull process, and the probability that it is capable",
+    spec=BayesSpec,
+    run=run,
+    charts=charts,
+)

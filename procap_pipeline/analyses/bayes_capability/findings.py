@@ -1,0 +1,160 @@
+"""What limits a Bayesian capability study's conclusion, in plain words."""
+
+from collections.abc import Iterator
+
+from scipy import special
+
+from procap_pipeline.analyses.bayes_capability.study import Study
+from procap_pipeline.errors import some_of
+from procap_pipeline.formatting import as_given, count_of, fixed, p_clause, ppm, significant
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.stats.bayes.posterior import TAIL
+from procap_pipeline.stats.indices import count_outside
+from procap_pipeline.stats.normality import FEWEST_READINGS
+
+OBJECTIONS = {
+    "unstable": "the process is not stable",
+    "poor_fit": "the readings do not fit the model",
+    "fit_not_tested": "the model's fit could not be tested",
+    "few_readings": "there are too few readings to check the assumptions",
+}
+_ENOUGH_READINGS = 100
+
+
+def study_findings(study: Study) -> list[Finding]:
+    checks = (_stability, _fit, _conformance, _prior, _ceiling, _sample)
+    return [finding for check in checks for finding in check(study)]
+
+
+def _stability(study: Study) -> Iterator[Finding]:
+    readings = study.readings
+    signals = count_of(sum(at.size for at in study.signals.values()), "signal")
+    if study.evidence:
+        found = study.evidence[0]
+        cause = found.cause.replace("_", " ")
+        if found.position is not None:
+            cause += f" at {readings.table.name_rows(readings.present[[found.position]])}"
+        cause += f", {p_clause(found.p)}"
+    else:
+        cause = f"strict stability allows no signal, and the chart has {signals}"
+    if not study.stable:
+        yield Finding(
+            "unstable",
+            "critical",
+            f"The process is not stable ({cause}). The indices do not predict future parts.",
+            "Find and remove the special cause, then repeat the study.",
+        )
+    elif study.signals:
+        yield Finding(
+            "chance_signals",
+            "info",
+            f"The control chart has {signals}, but tests that allow for chance find no special "
+            "cause.",
+        )
+
+
+def _fit(study: Study) -> Iterator[Finding]:
+    fit = study.fit
+    other_model = "Try analysis: capability with distribution: auto."
+    if fit.test is None:
+        message = "The fit could not be tested: samples like this one have no likeliest Weibull."
+        yield Finding("fit_not_tested", "critical", message, other_model)
+    elif fit.rejected:
+        yield Finding(
+            "poor_fit",
+            "critical",
+            "The readings do not fit a three-parameter Weibull (Anderson-Darling "
+            f"{p_clause(fit.test.p)}). The posterior does not allow for a wrong model.",
+            f"Look for outliers or mixed streams. {other_model}",
+        )
+    elif fit.significant:
+        yield Finding(
+            "slight_misfit",
+            "info",
+            f"This large sample shows a departure from the model ({p_clause(fit.test.p)}), but it "
+            f"would move the indices by only about {max(fit.departure, 0.01) * 100:.0f} %.",
+        )
+    if fit.why_no_maximum:
+        message = f"{fit.why_no_maximum}. So there is no ML fit; the posterior does not need one."
+        yield Finding("no_ml_fit", "info", message)
+
+
+def _conformance(study: Study) -> Iterator[Finding]:
+    if study.index is None:
+        message = "No specification limit is given, so there are no indices and no verdict."
+        yield Finding("no_limits", "warning", message, "Add limits.lower, limits.upper or both.")
+    below, above = count_outside(study.readings.ordered, study.tolerance)
+    sides = [f"{below:,} below the lower limit"] if below else []
+    sides += [f"{above:,} above the upper limit"] if above else []
+    if sides:
+        n = study.readings.sample.n
+        message = f"Out of specification: {some_of(sides)}, of {n:,} readings."
+        yield Finding("out_of_specification", "warning", message, "Contain the lot and sort it.")
+
+
+def _prior(study: Study) -> Iterator[Finding]:
+    if not study.sensitivity:
+        return
+    acceptance, indices = study.spec.acceptance, study.sensitivity.values()
+    judged = sorted(map(acceptance.judged, indices))
+    low, high = (fixed(end, 2, acceptance.thresholds) for end in (judged[0], judged[-1]))
+    what = "median" if acceptance.basis == "estimate" else "lower bound"
+    effect = f"stays at {low}" if low == high else f"runs from {low} to {high}"
+    message = (
+        f"The prior keeps the threshold above {as_given(study.readings.lowest_threshold)}. "
+        f"With other bounds, the {what} of {study.label} {effect}"
+    )
+    if len(set(map(acceptance.verdict, indices))) > 1:
+        action = "Set lowest_threshold from what is known of the process, or measure more parts."
+        message += ", and the verdict changes."
+        yield Finding("prior_sensitivity", "warning", message, action)
+    else:
+        yield Finding("prior_sensitivity", "info", f"{message}.")
+
+
+def _ceiling(study: Study) -> Iterator[Finding]:
+    """Ppl is (M − LSL) / (M − L), so no limit of 0 or more can take it above M / (M − L)."""
+    lower, acceptance = study.tolerance.lower, study.spec.acceptance
+    median, low = (float(study.central.quantile(share)[0]) for share in (0.5, TAIL))
+    if lower is None or lower < 0 or low <= 0:
+        return
+    ceiling = median / (median - low)
+    if max(ceiling, study.summaries["ppl"].estimate) >= acceptance.pass_at:
+        return
+    below = study.expected(study.models.below(lower))
+    if below:
+        rate = f"The expected rate below the limit is {ppm(1e6 * below)} ppm, "
+        rate += f"a z-score index of {significant(-float(special.ndtri(below)) / 3, 3)}."
+    else:
+        rate = "The model puts 0 ppm below the limit, so the z-score index is infinite."
+    yield Finding(
+        "ppl_ceiling",
+        "warning",
+        f"These readings are skewed and near 0, so no positive limit could give a Ppl above about "
+        f"{fixed(ceiling, 2, acceptance.thresholds)}. {rate if below < 1 else ''}".strip(),
+        "Judge that side on its ppm, or if 0 is a natural boundary, remove the lower limit.",
+    )
+
+
+def _sample(study: Study) -> Iterator[Finding]:
+    readings = study.readings
+    n, step = readings.sample.n, readings.resolution
+    if n < FEWEST_READINGS:
+        message = f"{n} readings are too few to check for stability and fit."
+        action = f"Measure at least {_ENOUGH_READINGS} parts."
+        yield Finding("few_readings", "critical", message, action)
+    elif n < _ENOUGH_READINGS:
+        message = f"There are {n} readings, and a process study calls for {_ENOUGH_READINGS}."
+        yield Finding("few_readings", "warning", message, "Measure more parts.")
+    if n >= FEWEST_READINGS and 10 * step > 6 * readings.sample.deviation:
+        yield Finding(
+            "coarse_resolution",
+            "warning",
+            f"The gage is too coarse: its step of {as_given(float(significant(step, 3)))} is over "
+            "a tenth of the process spread, and the posterior takes each reading as exact.",
+            "Use a gage with finer resolution, or record more digits.",
+        )
+    if (missing := readings.missing).size:
+        where = readings.table.name_rows(missing)
+        message = f"Left out as missing: {count_of(missing.size, 'reading')}, in {where}."
+        yield Finding("missing_readings", "info", message)

@@ -1,0 +1,102 @@
+"""The maximum-likelihood fit beside the posterior, and whether the model suits the readings."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from procap_pipeline.stats.base import EstimationError, Floats
+from procap_pipeline.stats.bayes.posterior import TAIL, Posterior, Weibulls
+from procap_pipeline.stats.life.data import Lifetimes
+from procap_pipeline.stats.life.distributions import CATALOGUE, Model
+from procap_pipeline.stats.life.fit_tests import SimulatedTest, assess_life_fit
+from procap_pipeline.stats.life.fitting import Fit, fit_distribution
+
+SIGNIFICANCE = 0.05
+MOST_TESTED = 2000
+_LARGE_SAMPLE = 500
+_DEPARTURE_THAT_MATTERS = 0.10
+# The nearest and the furthest threshold of the bootstrap's own fits, in ranges below the minimum.
+_EDGES = (1e-3, 30.0)
+
+
+@dataclass(frozen=True)
+class Assessment:
+    maximum: Weibulls | None
+    log_likelihood: float | None
+    why_no_maximum: str | None
+    test: SimulatedTest | None
+    departure: float
+    """The share by which the model misplaces a tail, and so an index."""
+    rejected: bool | None
+
+    @property
+    def significant(self) -> bool:
+        return self.test is not None and self.test.p <= SIGNIFICANCE
+
+
+def assess_fit(
+    ordered: Floats,
+    posterior: Posterior,
+    central: Weibulls,
+    resolution: float,
+    headroom: float,
+    rng: np.random.Generator,
+) -> Assessment:
+    """`headroom` is the share by which a passing index exceeds its requirement."""
+    maximum = log_likelihood = why = None
+    try:
+        fit = fit_distribution(CATALOGUE["weibull3"], _complete(ordered))
+    except EstimationError as error:
+        why = str(error).partition(". ")[0].rstrip(".")
+    else:
+        model, log_likelihood = fit.model(), fit.log_likelihood
+        gap = np.array([posterior.origin - model.distribution.threshold])
+        maximum = Weibulls(
+            posterior.origin, gap, np.atleast_1d(1 / model.sigma), model.mu - np.log(gap)
+        )
+
+    tested = ordered if ordered.size <= MOST_TESTED else rng.choice(ordered, MOST_TESTED, False)
+    data = _complete(tested)
+    null = _model_to_test(data, posterior.origin - posterior.greatest_gap)
+    test = assess_life_fit(null, data, rng).anderson_darling if null else None
+    departure = _tail_departure(ordered, central, resolution)
+    # A large sample detects departures too small to move the index or the verdict.
+    negligible = ordered.size >= _LARGE_SAMPLE and departure < min(
+        _DEPARTURE_THAT_MATTERS, headroom
+    )
+    rejected = None if test is None else test.p <= SIGNIFICANCE and not negligible
+    return Assessment(maximum, log_likelihood, why, test, departure, rejected)
+
+
+def _complete(readings: Floats) -> Lifetimes:
+    return Lifetimes(readings, readings, np.ones(readings.size)).collapsed()
+
+
+def _model_to_test(data: Lifetimes, lowest_threshold: float) -> Model | None:
+    """The likeliest fit that the prior allows. With no maximum, that is the limiting one."""
+    lowest, span = float(data.upper[0]), float(np.ptp(data.upper))
+    weibull3 = CATALOGUE["weibull3"]
+
+    def at(threshold: float) -> Fit:
+        return fit_distribution(replace(weibull3, threshold=threshold, third=None), data)
+
+    try:
+        try:
+            fit = fit_distribution(weibull3, data)
+        except EstimationError:
+            edges = [at(lowest - span * edge) for edge in _EDGES]
+            fit = max(edges, key=lambda edge: edge.log_likelihood)
+        if fit.distribution.threshold < lowest_threshold:
+            return at(lowest_threshold).model()
+    except EstimationError:
+        return None
+    return replace(fit.model(), distribution=replace(fit.distribution, third="threshold"))
+
+
+def _tail_departure(ordered: Floats, model: Weibulls, resolution: float) -> float:
+    """Judged at the furthest percentiles that have ten readings beyond them."""
+    n = ordered.size
+    rank = min(max(10, round(TAIL * n)), n // 4)
+    low, median, high = model.quantile(np.array([rank / (n + 1), 0.5, 1 - rank / (n + 1)]))
+    misplaced = np.abs([ordered[rank - 1] - low, ordered[-rank] - high]) - resolution / 2
+    return float(np.max(misplaced.clip(0) / [median - low, high - median]))

@@ -1,0 +1,66 @@
+"""The series that the charts need, thinned so that a result's size has a limit."""
+
+import numpy as np
+
+from procap_pipeline.analyses.bayes_capability.study import PARAMETERS, Study
+from procap_pipeline.stats.base import Floats
+from procap_pipeline.stats.bayes.marginals import Marginal
+from procap_pipeline.stats.bayes.posterior import TAIL, Weibulls
+from procap_pipeline.stats.frequencies import histogram
+from procap_pipeline.stats.normality import plotting_positions
+from procap_pipeline.stats.thinning import thin_ranks, thin_series
+
+_CHAINS_TRACED, _DRAWS_TRACED = 4, 100
+
+
+def plot_data(study: Study) -> dict[str, object]:
+    readings, n = study.readings, study.readings.sample.n
+    shown, ranks = thin_series(readings.values), thin_ranks(n)
+    # The lowest rule is written last, and so is the one shown at a point that breaks several.
+    rules = np.zeros(readings.values.size, int)
+    for rule, positions in reversed(study.signals.items()):
+        rules[readings.present[positions]] = rule
+    names = [name for name in (*PARAMETERS, study.spec.judged) if name in study.marginals]
+    stride = max(study.spec.gibbs.draws // _DRAWS_TRACED, 1)
+    return {
+        "densities": {name: _density(study.marginals[name]) for name in names},
+        "traces": {name: study.quantities[name][:_CHAINS_TRACED, ::stride] for name in study.mixing},
+        "trace_stride": stride,
+        "histogram": histogram(readings.ordered, readings.resolution),
+        "predictive": _predictive(study),
+        "ordered": readings.ordered[ranks],
+        "expected": study.central.quantile(plotting_positions(n, 0.375, 0.25)[ranks]),
+        "chart": {
+            "points": shown + 1,
+            "values": readings.values[shown],
+            "rules": rules[shown],
+            "lines": study.central.quantile(np.array([TAIL, 0.5, 1 - TAIL])),
+        },
+    }
+
+
+def _density(marginal: Marginal) -> dict[str, Floats]:
+    """Over nearly all of it, but not so far into a long tail that the peak cannot be seen."""
+    (low, high), (start, end) = marginal.shortest(0.5), marginal.shortest(0.999)
+    reach = 6 * (high - low)
+    x = np.linspace(max(start, low - reach), min(end, high + reach), 120)
+    return {"x": x, "density": marginal.density(x)}
+
+
+def _predictive(study: Study) -> dict[str, Floats | None]:
+    """The density of the next reading, as the mean over each short stretch, beside the ML one."""
+    models, sample = study.models, study.readings.sample
+    flat = Weibulls(models.origin, *map(np.ravel, (models.gap, models.shape, models.log_ratio)))
+    some = flat.take(np.searchsorted(np.cumsum(study.weights), (np.arange(4999) + 0.5) / 4999))
+    margin = (sample.maximum - sample.minimum) / 3
+    edges = np.linspace(sample.minimum - margin, sample.maximum + margin, 91)
+
+    def density(mixture: Weibulls) -> Floats:
+        return np.asarray(np.diff(mixture.below(edges[:, np.newaxis]).mean(axis=1)) / np.diff(edges))
+
+    maximum = study.fit.maximum
+    return {
+        "x": (edges[:-1] + edges[1:]) / 2,
+        "density": density(some),
+        "ml": density(maximum) if maximum else None,
+    }

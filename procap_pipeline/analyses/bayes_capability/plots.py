@@ -1,0 +1,105 @@
+"""The charts of a Bayesian capability result."""
+
+import numpy as np
+
+from procap_pipeline.charts.model import Axis, Bars, Chart, Layer, Line, Mark, Points, Style
+from procap_pipeline.formatting import as_given, fixed, reading_decimals
+from procap_pipeline.results.study import Result
+
+_CONTROL_LINES: list[tuple[str, Style]] = [("LCL", "control"), ("CL", "center"), ("UCL", "control")]
+_MOST_NOTES = 40
+
+
+def charts(result: Result) -> dict[str, Chart]:
+    drawn = {
+        "predictive": _predictive(result),
+        "control": _control_chart(result),
+        "quantiles": _quantile_plot(result),
+    }
+    for name in result.plot_data["densities"]:
+        drawn[f"posterior_{name}"] = _posterior(result, name)
+    for name in result.plot_data["traces"]:
+        drawn[f"trace_{name}"] = _trace(result, name)
+    return drawn
+
+
+def _posterior(result: Result, name: str) -> Chart:
+    values, curve = result.values, result.plot_data["densities"][name]
+    is_parameter = name in values["parameters"]
+    figure = values["parameters"][name] if is_parameter else values[name]
+    x, density = np.array(curve["x"]), np.array(curve["density"])
+    inside = (x[:-1] >= figure["lower"]) & (x[1:] <= figure["upper"])
+    layers: list[Layer] = [
+        Bars(x, inside * (density[:-1] + density[1:]) / 2),
+        Line(x, density, "model"),
+    ]
+    if not is_parameter:
+        required = {values["acceptance"][key] for key in ("review", "pass")}
+        layers += [Mark(least, as_given(least, 2)) for least in sorted(required)]
+    title, up = name.capitalize(), Axis("Density", ticks=[], minimum=0)
+    return Chart(
+        f"Posterior of {name if is_parameter else title}",
+        layers,
+        Axis(title),
+        up,
+        "third" if is_parameter else "narrow",
+    )
+
+
+def _trace(result: Result, name: str) -> Chart:
+    chains, stride = result.plot_data["traces"][name], result.plot_data["trace_stride"]
+    draws = 1.0 + stride * np.arange(len(chains[0]))
+    layers = [Line(draws, chain, series=number) for number, chain in enumerate(chains)]
+    title = f"Trace of {name if name in result.values['parameters'] else name.capitalize()}"
+    return Chart(f"{title}, {len(chains)} chains", layers, Axis("Draw", whole_numbers=True))
+
+
+def _predictive(result: Result) -> Chart:
+    classes, curve = result.plot_data["histogram"], result.plot_data["predictive"]
+    edges, limits = classes["edges"], result.values["limits"]
+    area = result.values["n"] * (edges[1] - edges[0])
+    layers: list[Layer] = [
+        Bars(edges, classes["counts"]),
+        Line(curve["x"], area * np.array(curve["density"]), "model", "Predictive"),
+    ]
+    if curve["ml"]:
+        layers.append(Line(curve["x"], area * np.array(curve["ml"]), "second_model", "ML fit"))
+    layers += [
+        Mark(limits[side], f"{label} {as_given(limits[side])}")
+        for side, label in (("lower", "LSL"), ("upper", "USL"))
+        if limits[side] is not None
+    ]
+    counts = Axis("Readings", minimum=0, whole_numbers=True)
+    return Chart("Readings and the next part", layers, Axis(_label(result)), counts, "wide")
+
+
+def _control_chart(result: Result) -> Chart:
+    series, values = result.plot_data["chart"], result.values
+    x, y = np.array(series["points"], float), np.array(series["values"], float)
+    rules = np.array(series["rules"])
+    signals = rules > 0
+    notes = [str(rule) for rule in rules[signals]] if signals.sum() <= _MOST_NOTES else []
+    decimals = reading_decimals(values["resolution"] or 0, values["sigma_overall"])
+    layers: list[Layer] = [
+        Line(x, y),
+        Points(x[~signals], y[~signals]),
+        Points(x[signals], y[signals], "signal", notes),
+    ]
+    layers += [
+        Line([0.5, x[-1] + 0.5], [level] * 2, style, end_label=f"{name} {fixed(level, decimals)}")
+        for (name, style), level in zip(_CONTROL_LINES, series["lines"], strict=True)
+    ]
+    across = Axis("Reading", minimum=0.5, whole_numbers=True)
+    return Chart("Individual readings, with the model's limits", layers, across, shape="wide")
+
+
+def _quantile_plot(result: Result) -> Chart:
+    expected = result.plot_data["expected"]
+    ends = [expected[0], expected[-1]]
+    layers: list[Layer] = [Line(ends, ends, "model"), Points(expected, result.plot_data["ordered"])]
+    return Chart("Q-Q plot", layers, Axis("Weibull quantile"), Axis("Reading"), "narrow")
+
+
+def _label(result: Result) -> str:
+    name, unit = result.about.get("characteristic", result.name), result.about.get("unit")
+    return f"{name} ({unit})" if unit else name

@@ -1,0 +1,67 @@
+"""From a table to readings, with the bounds that they set on the threshold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from procap_pipeline.analyses.bayes_capability.spec import BayesSpec
+from procap_pipeline.errors import InputError
+from procap_pipeline.formatting import as_given
+from procap_pipeline.sources.table import Table
+from procap_pipeline.stats.base import Floats, Ints
+from procap_pipeline.stats.resolution import could_be_rounded_to, infer_resolution
+from procap_pipeline.stats.summary import Summary, summarise
+
+
+@dataclass(frozen=True)
+class Readings:
+    table: Table
+    values: Floats
+    """In the table's order, NaN where missing or excluded."""
+    ordered: Floats
+    sample: Summary
+    resolution: float
+    lowest_threshold: float
+
+    @property
+    def present(self) -> Ints:
+        return np.flatnonzero(~np.isnan(self.values))
+
+    @property
+    def missing(self) -> Ints:
+        return np.flatnonzero(np.isnan(self.values) & ~self.table.excluded)
+
+
+def take_readings(spec: BayesSpec, table: Table) -> Readings:
+    column, limits = spec.columns.value, spec.limits
+    values = table.numbers(column)
+    bound = limits.lower_boundary if spec.lowest_threshold is None else spec.lowest_threshold
+    bound = bound or 0.0
+    if (too_low := values <= bound).any():
+        table.refuse(
+            too_low,
+            column,
+            lambda cell: (
+                f"The reading {cell} is not above {as_given(bound)}, the lowest that the Weibull "
+                "threshold may be. Set lowest_threshold to a value that no part could be below, "
+                "or use analysis: capability."
+            ),
+        )
+    for side, boundary, sign in (
+        ("below", limits.lower_boundary, -1),
+        ("above", limits.upper_boundary, 1),
+    ):
+        if boundary is not None and (beyond := sign * (values - boundary) > 0).any():
+            cause = f"is {side} the natural boundary of {as_given(boundary)}. Correct one of them."
+            table.refuse(beyond, column, f"The reading {{}} {cause}".format)
+
+    ordered = np.sort(values[~np.isnan(values)])
+    sample = summarise(ordered)
+    if spec.resolution and not could_be_rounded_to(ordered, spec.resolution):
+        raise InputError(
+            f"resolution is {as_given(spec.resolution)}, but the readings move in finer steps. "
+            "Check its unit, or remove it.",
+            key=("resolution",),
+        )
+    resolution = infer_resolution(ordered) if spec.resolution is None else spec.resolution
+    return Readings(table, values, ordered, sample, resolution, bound)
