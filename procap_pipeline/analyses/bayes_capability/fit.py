@@ -43,21 +43,20 @@ def assess_fit(
     rng: np.random.Generator,
 ) -> Assessment:
     """`headroom` is the share by which a passing index exceeds its requirement."""
-    maximum = log_likelihood = why = None
-    try:
-        fit = fit_distribution(CATALOGUE["weibull3"], _complete(ordered))
-    except EstimationError as error:
-        why = str(error).partition(". ")[0].rstrip(".")
-    else:
+    data = _complete(ordered)
+    fit, why = _maximise(data)
+    maximum, log_likelihood = None, None
+    if fit:
         model, log_likelihood = fit.model(), fit.log_likelihood
         gap = np.array([posterior.origin - model.distribution.threshold])
         maximum = Weibulls(
             posterior.origin, gap, np.atleast_1d(1 / model.sigma), model.mu - np.log(gap)
         )
 
-    tested = ordered if ordered.size <= MOST_TESTED else rng.choice(ordered, MOST_TESTED, False)
-    data = _complete(tested)
-    null = _model_to_test(data, posterior.origin - posterior.greatest_gap)
+    if ordered.size > MOST_TESTED:
+        data = _complete(rng.choice(ordered, MOST_TESTED, replace=False))
+        fit, _ = _maximise(data)
+    null = _model_to_test(data, fit, posterior.origin - posterior.greatest_gap)
     test = assess_life_fit(null, data, rng).anderson_darling if null else None
     departure = _tail_departure(ordered, central, resolution)
     # A large sample detects departures too small to move the index or the verdict.
@@ -72,7 +71,15 @@ def _complete(readings: Floats) -> Lifetimes:
     return Lifetimes(readings, readings, np.ones(readings.size)).collapsed()
 
 
-def _model_to_test(data: Lifetimes, lowest_threshold: float) -> Model | None:
+def _maximise(data: Lifetimes) -> tuple[Fit | None, str | None]:
+    """The fit, or else the cause of there being none, without the fitter's advice."""
+    try:
+        return fit_distribution(CATALOGUE["weibull3"], data), None
+    except EstimationError as error:
+        return None, str(error).partition(". ")[0].rstrip(".")
+
+
+def _model_to_test(data: Lifetimes, fit: Fit | None, lowest_threshold: float) -> Model | None:
     """The likeliest fit that the prior allows. With no maximum, that is the limiting one."""
     lowest, span = float(data.upper[0]), float(np.ptp(data.upper))
     weibull3 = CATALOGUE["weibull3"]
@@ -81,9 +88,7 @@ def _model_to_test(data: Lifetimes, lowest_threshold: float) -> Model | None:
         return fit_distribution(replace(weibull3, threshold=threshold, third=None), data)
 
     try:
-        try:
-            fit = fit_distribution(weibull3, data)
-        except EstimationError:
+        if fit is None:
             edges = [at(lowest - span * edge) for edge in _EDGES]
             fit = max(edges, key=lambda edge: edge.log_likelihood)
         if fit.distribution.threshold < lowest_threshold:

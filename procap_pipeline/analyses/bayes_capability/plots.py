@@ -28,9 +28,9 @@ def _posterior(result: Result, name: str) -> Chart:
     is_parameter = name in values["parameters"]
     figure = values["parameters"][name] if is_parameter else values[name]
     x, density = np.array(curve["x"]), np.array(curve["density"])
-    inside = (x[:-1] >= figure["lower"]) & (x[1:] <= figure["upper"])
+    edges = np.linspace(max(figure["lower"], x[0]), min(figure["upper"], x[-1]), 11)
     layers: list[Layer] = [
-        Bars(x, inside * (density[:-1] + density[1:]) / 2),
+        Bars(edges, np.interp((edges[:-1] + edges[1:]) / 2, x, density)),
         Line(x, density, "model"),
     ]
     if not is_parameter:

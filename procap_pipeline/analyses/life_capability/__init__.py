@@ -1,0 +1,15 @@
+"""Capability of lifetimes: planned from a reliability requirement, or measured."""
+
+from procap_pipeline.analyses.base import Analysis
+from procap_pipeline.analyses.life_capability.outcome import run
+from procap_pipeline.analyses.life_capability.plots import charts
+from procap_pipeline.analyses.life_capability.spec import LifeCapabilitySpec
+
+ANALYSIS = Analysis(
+    title="Life capability study",
+    description="Weibull and lognormal indices, from a reliability requirement or from lifetimes",
+    spec=LifeCapabilitySpec,
+    run=run,
+    charts=charts,
+    needs_data=False,
+)

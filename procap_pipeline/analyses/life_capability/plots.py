@@ -1,0 +1,107 @@
+"""The charts of a life capability result."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from procap_pipeline.charts.model import Axis, Chart, Layer, Line, Mark, Points
+from procap_pipeline.charts.scales import clipped, log_ticks
+from procap_pipeline.formatting import as_given, percent
+from procap_pipeline.results.study import Result
+from procap_pipeline.stats.base import Floats
+from procap_pipeline.stats.life.distributions import CATALOGUE
+from procap_pipeline.stats.life.log_indices import plan_from_requirement
+
+_PERCENTS = (1e-4, 0.001, 0.01, 0.1, 1, 10, 50, 90, 99.9)
+_RELIABILITIES = (0.8, 0.9, 0.99, 0.999, 0.9999)
+
+
+def charts(result: Result) -> dict[str, Chart]:
+    if result.values["source"] == "requirement":
+        return {"probability": _probability_paper(result), "second": _by_reliability(result)}
+    return {"probability": _probability_paper(result), "second": _densities(result)}
+
+
+def _probability_paper(result: Result) -> Chart:
+    values, points = result.values, result.plot_data
+    distribution = CATALOGUE[values["distribution"]]
+    if planned := values.get("expected_lifetimes"):
+        points = {key + "s": [row[key] for row in planned] for key in ("time", "share")}
+    x, y = np.log10(points["times"]), distribution.family.quantile(np.array(points["shares"]))
+    suspensions, marks = np.log10(points.get("suspensions", [])), _marks(values)
+    seen = np.concatenate([x, suspensions, [mark.x for mark in marks], np.log10([values["scale"]])])
+    across = np.linspace(seen.min(), seen.max(), 200)
+    mu, sigma = _location_scale(values)
+    line = (across * math.log(10) - mu) / sigma
+    low, high = distribution.family.quantile(np.array([1e-7, 0.9999]))
+    low = min(max(low, line[0]), y.min(initial=-2) - 0.5)
+    layers: list[Layer] = [
+        Line(*clipped(across, line, low, high), "model"),
+        Points(x, y),
+        Points(suspensions, np.full_like(suspensions, low), "suspension"),
+        *marks,
+    ]
+    ticks = [
+        (float(distribution.family.quantile(np.array(p / 100))), as_given(p)) for p in _PERCENTS
+    ]
+    title = "Expected lifetimes" if planned else f"{distribution.title.capitalize()} probability plot"
+    return Chart(title, layers, _time_axis(result, seen), Axis("Percent failed", ticks), tall=True)
+
+
+def _densities(result: Result) -> Chart:
+    """The fit beside the normal curve that the indices on log time assume."""
+    values, (mu, sigma) = result.values, _location_scale(result.values)
+    mean, deviation = values["log_mean"], values["log_sigma"]
+    logs = mean + deviation * np.linspace(-5, 3.5, 120)
+    family = CATALOGUE[values["distribution"]].family
+    fitted = np.exp(family.density_terms((logs - mu) / sigma)[0]) / sigma
+    normal = np.exp(-(((logs - mean) / deviation) ** 2) / 2) / (deviation * math.sqrt(2 * math.pi))
+    x, marks = logs / math.log(10), _marks(values)
+    layers: list[Layer] = [
+        Line(x, fitted, "model", "Fit"),
+        Line(x, normal, "second_model", "As Cpl assumes"),
+        *marks,
+    ]
+    across = _time_axis(result, np.append(x, [mark.x for mark in marks]))
+    return Chart("Log life", layers, across, Axis("Density", ticks=[], minimum=0), tall=True)
+
+
+def _by_reliability(result: Result) -> Chart:
+    values = result.values
+    family, required = CATALOGUE[values["distribution"]].family, values["requirement"]["reliability"]
+    own = -math.log10(1 - required)
+    nines = np.linspace(min(0.7, own), max(4, own), 14)
+    plans = [plan_from_requirement(family, 1, 1 - 10**-each, 1).indices for each in nines]
+    layers: list[Layer] = [
+        Line(nines, [plan.cpl for plan in plans], "model", "Cpl"),
+        Line(nines, [plan.cp for plan in plans], "second_model", "Cp"),
+        Points([own, own], [values["cpl"], values["cp"]]),
+        Mark(own, f"Required {percent(required)}", "target"),
+    ]
+    ticks = [(-math.log10(1 - share), as_given(share)) for share in _RELIABILITIES]
+    return Chart("Indices by reliability", layers, Axis("Reliability", ticks), tall=True)
+
+
+def _marks(values: dict[str, Any]) -> list[Mark]:
+    limits, required = values.get("limits", {}), values["requirement"]
+    marks = [
+        Mark(math.log10(limits[side]), f"{label} {as_given(limits[side])}")
+        for side, label in (("lower", "LSL"), ("upper", "USL"))
+        if limits.get(side)
+    ]
+    if required and required["time"] != limits.get("lower"):
+        time = required["time"]
+        marks.append(Mark(math.log10(time), f"Required {as_given(time)}", "target"))
+    return marks
+
+
+def _location_scale(values: dict[str, Any]) -> tuple[float, float]:
+    parameters = values["parameters"]
+    return math.log(values["scale"]), parameters.get("sigma") or 1 / parameters["shape"]
+
+
+def _time_axis(result: Result, logs: Floats) -> Axis:
+    name = "Time" if result.values["quantity"] == "lifetime" else result.name
+    label = f"{name} ({result.about['unit']})" if "unit" in result.about else name
+    return Axis(label, log_ticks(logs.min(), logs.max()))

@@ -1,0 +1,102 @@
+"""The z-score index of a fitted life model: Φ⁻¹(the share inside a limit) / 3.
+
+It is a function of z = (log limit − mu) / sigma alone, so limits on z are limits on the index.
+They come from the conditional method of Lawless (1978), which integrates the likelihood against
+dmu dsigma / sigma. That is exact for complete samples and for tests that stop at a failure, where
+a one-sided likelihood-ratio bound holds too seldom with few failures.
+"""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy import optimize, special
+
+from procap_pipeline.stats.base import Estimate, EstimationError, Floats
+from procap_pipeline.stats.life.data import Lifetimes
+from procap_pipeline.stats.life.fitting import Fit
+from procap_pipeline.stats.life.intervals import LikelihoodRatio
+from procap_pipeline.stats.life.quantities import Quantity
+
+_MOST_ROWS_INTEGRATED = 1000
+_RATES, _LOCATIONS = 160, 80
+
+
+class ZIndices:
+    """`fit` has two free parameters, and `data` at least two failures."""
+
+    def __init__(self, fit: Fit, data: Lifetimes, confidence: float) -> None:
+        self._fit, self._confidence = fit, confidence
+        # With inspections alone the integral may diverge. With many rows it is slow.
+        self.conditional = not data.has_intervals and data.counts.size <= _MOST_ROWS_INTEGRATED
+
+    def at(self, limit: float, *, upper: bool = False) -> Estimate:
+        sign = 1 if upper else -1
+        center = float(self._fit.model().z(np.array(limit)))
+        if self.conditional:
+            tail = (1 - self._confidence) / 2
+            shares = [tail, 1 - tail, 1 - self._confidence]
+            below = self._distribution_of_z(limit)
+            ends = [_solve(below, share if upper else 1 - share, center) for share in shares]
+        else:
+            signed = Quantity(lambda model, times: sign * model.z(times))
+            rows = LikelihoodRatio(self._fit, self._confidence).estimates(signed, np.array([limit]))
+            ends = (sign * rows[1:, 0]).tolist()
+        if not np.isfinite(ends).all():
+            raise EstimationError(
+                "The data is too weak to set limits on the index. Test for longer, or use "
+                "analysis: life with fixed.shape."
+            )
+        estimate, low, high, bound = (sign * self._scores(np.array([center, *ends])) / 3).tolist()
+        return Estimate(estimate, min(low, estimate), max(high, estimate), min(bound, estimate))
+
+    def _scores(self, z: Floats) -> Floats:
+        """From whichever tail is smaller, in logarithms, so that a far limit keeps its digits."""
+        family = self._fit.distribution.family
+        below, above = family.log_cdf(z), family.log_sf(z.clip(max=600))
+        return np.asarray(np.sign(above - below) * special.ndtri_exp(np.minimum(below, above)))
+
+    def _distribution_of_z(self, limit: float) -> Callable[[float], float]:
+        rates, starts, steps, beyond = self._grid
+        # z falls by one for each unit of the second parameter.
+        first = self._fit.model(np.column_stack([rates, starts])).z(np.array(limit))
+        rows = np.arange(_RATES)
+
+        def below(z: float) -> float:
+            places = ((first - z) / steps).clip(0, _LOCATIONS - 1e-9)
+            cells = places.astype(np.intp)
+            left, right = beyond[rows, cells], beyond[rows, cells + 1]
+            return float((left + (right - left) * (places - cells)).sum())
+
+        return below
+
+    @cached_property
+    def _grid(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """In the fitter's theta = (1, mu) / sigma, with a row for each rate 1 / sigma.
+
+        Gives the rates, each row's first edge and step, and the probability beyond each edge.
+        """
+        fit = self._fit
+        (rate, location), covariance = fit.theta, np.linalg.inv(fit.information)
+        error = np.sqrt(covariance[0, 0])
+        low, high = max(rate - 6 * error, 0), rate + 7 * error
+        rates = low + (high - low) * (np.arange(_RATES) + 0.5) / _RATES
+        ridge = location + (rates - rate) * covariance[0, 1] / covariance[0, 0]
+        for _ in range(20):
+            _, gradient, information = fit.evaluate(np.column_stack([rates, ridge]))
+            ridge = ridge + (gradient[:, 1] / information[:, 1, 1]).clip(-1, 1)
+        deviations = information[:, 1, 1] ** -0.5
+        starts, steps = ridge - 5 * deviations, 12 * deviations / _LOCATIONS
+        middles = starts[:, np.newaxis] + np.outer(steps, np.arange(_LOCATIONS) + 0.5)
+        heights = fit.evaluate(np.column_stack([np.repeat(rates, _LOCATIONS), middles.ravel()]))[0]
+        masses = np.exp(heights - fit.log_likelihood).reshape(middles.shape)
+        masses *= (steps / rates**2)[:, np.newaxis]
+        beyond = np.cumsum(masses[:, ::-1], axis=1)[:, ::-1] / masses.sum()
+        return rates, starts, steps, np.pad(beyond, [(0, 0), (0, 1)])
+
+
+def _solve(below: Callable[[float], float], share: float, center: float) -> float:
+    reach = 100 + 10 * abs(center)
+    if not below(-reach) < share < below(reach):
+        return np.nan
+    return float(optimize.brentq(lambda z: below(z) - share, -reach, reach, xtol=1e-9))
