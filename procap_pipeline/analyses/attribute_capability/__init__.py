@@ -1,0 +1,14 @@
+"""Capability from counts of defective units or of defects."""
+
+from procap_pipeline.analyses.attribute_capability.outcome import run
+from procap_pipeline.analyses.attribute_capability.plots import charts
+from procap_pipeline.analyses.attribute_capability.spec import AttributeSpec
+from procap_pipeline.analyses.base import Analysis
+
+ANALYSIS = Analysis(
+    title="Attribute capability study",
+    description="Defectives or defects: p, np, c and u charts, and the rate against a maximum",
+    spec=AttributeSpec,
+    run=run,
+    charts=charts,
+)

@@ -1,0 +1,109 @@
+"""The study's control chart, its signals, and the judgement of stability."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from procap_pipeline.analyses.attribute_capability.samples import Samples
+from procap_pipeline.analyses.attribute_capability.spec import AttributeSpec, Baseline
+from procap_pipeline.errors import InputError
+from procap_pipeline.formatting import count_of
+from procap_pipeline.stats import count_stability
+from procap_pipeline.stats.base import Floats, Ints, Mask
+from procap_pipeline.stats.counts import laney_sigma
+from procap_pipeline.stats.nelson import TIE, nelson_signals
+from procap_pipeline.stats.stability import Evidence
+
+_BASELINE_KEY = ("control_chart", "baseline")
+
+
+@dataclass(frozen=True)
+class Control:
+    """Arrays and positions cover every charted sample, the excluded ones too."""
+
+    kind: str
+    rate: float
+    """That of the centre line, for each unit."""
+    baseline: Mask | None
+    sigma_z: float | None
+    """Laney's factor, where it is asked for and can be found."""
+    points: Floats
+    lines: dict[str, Floats]
+    beyond: Ints
+    rules: list[int]
+    signals: dict[int, Ints]
+    small_counts: bool
+    evidence: list[Evidence]
+    stable: bool | None
+    """None for a single sample."""
+
+    @property
+    def signal_count(self) -> int:
+        return sum(positions.size for positions in self.signals.values())
+
+
+def assess_control(spec: AttributeSpec, samples: Samples) -> Control:
+    options, charted, data = spec.control_chart, samples.charted, samples.data
+    used = np.flatnonzero(samples.used)
+    baseline = _baseline(options.baseline, samples) if options.baseline else None
+    setting = samples.used if baseline is None else baseline & samples.used
+    rate = options.center or charted.take(setting).rate
+    scores = charted.scores(rate)
+    sigma_z = laney_sigma(scores[setting], samples.rows[setting]) if options.laney else None
+    scores = scores / (sigma_z or 1)
+
+    kind = options.kind or ("p" if spec.binomial else "u" if np.ptp(charted.sizes) else "c")
+    factors = charted.sizes if kind in ("np", "c") else np.ones_like(scores)
+    margins = 3 * (sigma_z or 1) * charted.errors(rate)
+    lines = {
+        "lower": factors * np.maximum(rate - margins, 0),
+        "center": factors * rate,
+        "upper": factors * np.minimum(rate + margins, 1 if spec.binomial else np.inf),
+    }
+
+    # With small counts most samples are below the centre line, so runs there mean nothing.
+    rarer = min(rate, 1 - rate) if spec.binomial else rate
+    small_counts = rarer * float(np.median(data.sizes)) < count_stability.LEAST_EXPECTED
+    rules = sorted(set(options.rules or ([1] if small_counts else [1, 2, 3, 4])))
+    by_rule = nelson_signals(scores[used].clip(-1e9, 1e9), rules, options.run_length)
+    signals = {rule: used[positions] for rule, positions in by_rule.items() if positions.size}
+
+    test = count_stability.evidence_in_counts
+    if options.laney:
+        test = count_stability.evidence_beyond_scatter
+    evidence = [
+        replace(found, position=None if found.position is None else int(used[found.position]))
+        for found in test(data, options.center, None if baseline is None else baseline[used])
+    ]
+    unstable = bool(evidence or (spec.stability == "strict" and signals))
+    return Control(
+        kind=kind,
+        rate=rate,
+        baseline=baseline,
+        sigma_z=sigma_z,
+        points=charted.counts if kind in ("np", "c") else charted.counts / charted.sizes,
+        lines=lines,
+        beyond=np.flatnonzero(np.abs(scores) > 3 + TIE),
+        rules=rules,
+        signals=signals,
+        small_counts=small_counts,
+        evidence=evidence,
+        stable=not unstable if unstable or used.size > 1 else None,
+    )
+
+
+def _baseline(baseline: Baseline, samples: Samples) -> Mask:
+    table = samples.table
+    if baseline.first is None:
+        table.require(baseline.where, key=(*_BASELINE_KEY, "where"))
+        chosen = table.matching(baseline.where)[samples.rows]
+    elif baseline.first <= len(table):
+        chosen = samples.rows < baseline.first
+    else:
+        there = count_of(len(table), "sample")
+        message = f"The baseline is the first {baseline.first}, but the data has only {there}."
+        raise InputError(message, key=_BASELINE_KEY)
+    if (count := int((chosen & samples.used).sum())) < 2:
+        message = f"The baseline holds {count_of(count, 'sample')}, too few to set limits."
+        raise InputError(message, key=_BASELINE_KEY)
+    return chosen

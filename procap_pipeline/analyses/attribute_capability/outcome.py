@@ -1,0 +1,61 @@
+"""An attribute capability study's verdict, and the sentences that state it."""
+
+from procap_pipeline.analyses.attribute_capability.findings import OBJECTIONS, study_findings
+from procap_pipeline.analyses.attribute_capability.spec import AttributeSpec
+from procap_pipeline.analyses.attribute_capability.study import Study, compute_study
+from procap_pipeline.analyses.attribute_capability.values import plot_data, study_values
+from procap_pipeline.analyses.objections import conclude
+from procap_pipeline.errors import some_of
+from procap_pipeline.formatting import fixed, percent
+from procap_pipeline.results.outcome import Headline, Outcome
+from procap_pipeline.sources.table import Table
+
+
+def run(spec: AttributeSpec, table: Table) -> Outcome:
+    study = compute_study(spec, table)
+    findings, rate, unit, maximum = study_findings(study), study.rate, study.unit, spec.maximum
+    estimate, lower, upper, bound = (unit.number(end, maximum) for end in vars(rate).values())
+    level = percent(spec.confidence)
+    text = f"{estimate} {unit.name} ({level}: {lower} to {upper})"
+    statement = f"The rate of {spec.kind} is {text}, with no maximum to judge against"
+    if maximum is not None:
+        side = "within" if study.verdict == "pass" else "above"
+        comparison = f"is {side} the maximum of {unit.given(maximum)}"
+        statement = f"The rate of {spec.kind}, {text}, {comparison}"
+        if spec.basis == "upper_bound" and study.verdict != "fail":
+            statement = (
+                f"The rate of {spec.kind} is {estimate} {unit.name}, and its upper {level} bound "
+                f"of {bound} {comparison}"
+            )
+    verdict, summary = conclude(study.verdict, statement, findings, OBJECTIONS)
+    margin = None if maximum is None else 1 - study.judged / maximum
+    return Outcome(
+        values=study_values(study),
+        verdict=verdict,
+        summary=summary + " The process is stable." * bool(study.control.stable),
+        headline=Headline(spec.kind.capitalize(), text, margin),
+        findings=findings,
+        methods=_methods(study),
+        plot_data=plot_data(study),
+    )
+
+
+def _methods(study: Study) -> str:
+    spec, control, options = study.spec, study.control, study.spec.control_chart
+    interval = "binomial (Clopper-Pearson)" if spec.binomial else "Poisson (Garwood)"
+    if study.design_effect > 1:
+        interval += (
+            f", with the sample divided by {fixed(study.design_effect, 2)} for the scatter "
+            "between samples"
+        )
+    origin = "the spec" if options.center else "the baseline" if options.baseline else "the samples"
+    laney = f", times Laney's sigma z of {fixed(control.sigma_z, 2)}" * bool(control.sigma_z)
+    stability = (
+        "any signal" if spec.stability == "strict" else "tests with a joint 5 % false-alarm risk"
+    )
+    return (
+        f"The rate is the total count over the total inspected. Its {percent(spec.confidence)} "
+        f"interval is the exact {interval}. The {control.kind} chart has three-sigma limits from "
+        f"{origin}, for each sample's size{laney}. Nelson rule{'s' * (len(control.rules) > 1)} "
+        f"{some_of(control.rules, 8)}; instability by {stability}."
+    )

@@ -1,0 +1,122 @@
+"""The keys of an attribute capability study."""
+
+from collections.abc import Iterator
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from procap_pipeline.errors import InputError, Key, Problem
+from procap_pipeline.formatting import as_given
+from procap_pipeline.spec.fields import Filter, ListOf, Name, Number, SpecModel
+from procap_pipeline.spec.models import Columns, Spec
+
+MOST_UNITS = 1e12
+_Positive = Annotated[Number, Field(gt=0)]
+
+
+class AttributeColumns(Columns):
+    """The column of the data that plays each role. Each row is a sample, in time order."""
+
+    main_role: ClassVar[str] = "count"
+
+    count: Name
+    """The defective units, or the defects, found in the sample."""
+    size: Name | None = None
+    """The units inspected. For defects it may be a length, an area or a time."""
+    sample: Name | None = None
+    """Names each sample on the chart."""
+
+
+class Baseline(SpecModel):
+    """The phase whose samples set the control limits. Give one of the two keys."""
+
+    first: Annotated[int, Field(ge=2)] | None = None
+    """This many samples from the start."""
+    where: Filter = {}
+    """The rows with these values, such as {phase: 1}."""
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if bool(self.first) == bool(self.where):
+            raise InputError("control_chart.baseline needs first or where, such as first: 25.")
+        return self
+
+
+class AttributeChartOptions(SpecModel):
+    """The control chart, its rules and its limits."""
+
+    kind: Literal["p", "np", "c", "u"] | None = None
+    """By default p for defectives; for defects, c if the sizes are equal and otherwise u."""
+    laney: bool = False
+    """Scale the limits to the scatter between samples, and widen the rate's interval to match."""
+    rules: Annotated[ListOf[Annotated[int, Field(ge=1, le=8)]], Field(min_length=1)] | None = None
+    """Nelson's rules. By default 1 to 4, or 1 alone if a sample expects under 5 defects."""
+    run_length: Annotated[int, Field(ge=5, le=25)] = 9
+    """Points in a row on one side for rule 2."""
+    center: _Positive | None = None
+    """Freezes the limits at this rate for each unit, on an np or c chart too."""
+    baseline: Baseline | None = None
+
+
+class AttributeSpec(Spec):
+    """The rate of defective units or of defects, from a series of samples."""
+
+    columns: AttributeColumns
+    kind: Literal["defectives", "defects"] = "defectives"
+    """A unit is defective or not, but may have any number of defects."""
+    size: Annotated[float, Field(ge=1 / MOST_UNITS, le=MOST_UNITS)] | None = None
+    """The units in every sample, where no column gives them. For defects it is 1 by default."""
+    max_rate: _Positive | None = None
+    """The highest acceptable share of defective units, or number of defects in a unit."""
+    max_ppm: _Positive | None = None
+    """The same for a million units."""
+    basis: Literal["upper_bound", "estimate"] = "upper_bound"
+    """What must be within the maximum for a pass: the one-sided bound, or only the estimate."""
+    stability: Literal["default", "strict"] = "default"
+    """By default signals that chance explains do not count. `strict` counts every one."""
+    control_chart: AttributeChartOptions = AttributeChartOptions()
+
+    @property
+    def binomial(self) -> bool:
+        return self.kind == "defectives"
+
+    @property
+    def maximum(self) -> float | None:
+        return self.max_ppm / 1e6 if self.max_ppm else self.max_rate
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if problems := [Problem(message, key=key) for key, message in self._conflicts()]:
+            raise InputError(*problems)
+        return self
+
+    def _conflicts(self) -> Iterator[tuple[Key, str]]:
+        chart, columns = self.control_chart, self.columns
+        if self.size and columns.size:
+            yield ("size",), "Both size and columns.size are given. Keep one."
+        if columns.size == columns.count:
+            yield ("columns", "size"), "columns.size names the column of counts. Name another."
+        if self.max_rate and self.max_ppm:
+            yield ("max_ppm",), "Both max_rate and max_ppm are given. Keep one."
+        if chart.center and chart.baseline:
+            yield ("control_chart", "center"), "control_chart has center and baseline. Keep one."
+        if chart.kind and (chart.kind in ("p", "np")) != self.binomial:
+            other = "defects" if self.binomial else "defectives"
+            message = f"The {chart.kind} chart is for {other}. Set kind: {other}, or remove it."
+            yield ("control_chart", "kind"), message
+        if not self.binomial:
+            return
+        if not (self.size or columns.size):
+            message = "Defectives need the units inspected. Set columns.size, or a size such as 50."
+            yield ("columns",), f"{message} If these are counts of defects, set kind: defects."
+        if self.size and self.size % 1:
+            yield ("size",), f"size ({as_given(self.size)}) must be a whole number of units."
+        for key, share in (
+            (("max_rate",), self.max_rate),
+            (("control_chart", "center"), chart.center),
+        ):
+            if share and share >= 1:
+                hint = f" For {as_given(share)} %, write {as_given(share / 100)}." * (share < 100)
+                yield key, f"{'.'.join(key)} is a share of units, so it must be below 1.{hint}"
+        if self.max_ppm and self.max_ppm >= 1e6:
+            yield ("max_ppm",), "max_ppm must be below a million for defectives."

@@ -1,0 +1,70 @@
+"""Compute everything that an attribute capability study rests on."""
+
+from dataclasses import dataclass
+
+from procap_pipeline.analyses.attribute_capability.control import Control, assess_control
+from procap_pipeline.analyses.attribute_capability.samples import Samples, take_samples
+from procap_pipeline.analyses.attribute_capability.spec import AttributeSpec
+from procap_pipeline.formatting import as_given, grouped, significant
+from procap_pipeline.results.outcome import Verdict
+from procap_pipeline.sources.table import Table
+from procap_pipeline.stats.base import Estimate
+from procap_pipeline.stats.count_stability import Dispersion, dispersion
+from procap_pipeline.stats.counts import design_effect, exact_interval
+
+
+@dataclass(frozen=True)
+class RateUnit:
+    """How a report writes a rate."""
+
+    factor: float
+    name: str
+
+    def number(self, rate: float | None, maximum: float | None = None) -> str:
+        """A rate equal to the maximum meets it, so only one above must not be rounded onto it."""
+        if rate is None:
+            return significant(None)
+        limits = [] if maximum is None or rate == maximum else [-maximum * self.factor]
+        value = -rate * self.factor
+        text = grouped(value, limits) if value <= -1000 else significant(value, 3, limits)
+        return text.lstrip("-")
+
+    def given(self, rate: float) -> str:
+        return f"{as_given(rate * self.factor)} {self.name}"
+
+
+@dataclass(frozen=True)
+class Study:
+    spec: AttributeSpec
+    samples: Samples
+    control: Control
+    rate: Estimate
+    """Its bound is an upper one."""
+    design_effect: float
+    dispersion: Dispersion | None
+
+    @property
+    def judged(self) -> float:
+        bound = self.rate.bound if self.spec.basis == "upper_bound" else None
+        return self.rate.estimate if bound is None else bound
+
+    @property
+    def verdict(self) -> Verdict:
+        if (maximum := self.spec.maximum) is None:
+            return "none"
+        return "pass" if self.judged <= maximum else "fail" if self.rate.estimate > maximum else "review"
+
+    @property
+    def unit(self) -> RateUnit:
+        spec = self.spec
+        if spec.max_ppm or (spec.maximum or self.rate.upper or 1) < 0.001:
+            return RateUnit(1e6, "ppm" if spec.binomial else "per million units")
+        return RateUnit(100, "%") if spec.binomial else RateUnit(1, "per unit")
+
+
+def compute_study(spec: AttributeSpec, table: Table) -> Study:
+    samples = take_samples(spec, table)
+    data = samples.data
+    effect = design_effect(data, spec.confidence) if spec.control_chart.laney else 1.0
+    rate = exact_interval(data, spec.confidence, effect)
+    return Study(spec, samples, assess_control(spec, samples), rate, effect, dispersion(data))

@@ -1,0 +1,89 @@
+"""Rates of defective units (binomial) and of defects (Poisson), and their control charts."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from procap_pipeline.stats.base import Estimate, Floats, Ints, Mask
+from procap_pipeline.stats.constants import d2
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Samples in time order."""
+
+    counts: Floats
+    sizes: Floats
+    binomial: bool
+
+    @property
+    def count(self) -> float:
+        return float(self.counts.sum())
+
+    @property
+    def size(self) -> float:
+        return float(self.sizes.sum())
+
+    @property
+    def rate(self) -> float:
+        return self.count / self.size
+
+    def take(self, samples: Mask | Ints) -> "Counts":
+        return replace(self, counts=self.counts[samples], sizes=self.sizes[samples])
+
+    def unit_variance(self, rate: float) -> float:
+        return rate * (1 - rate) if self.binomial else rate
+
+    def errors(self, rate: float) -> Floats:
+        """The standard deviation of each sample's rate."""
+        return np.sqrt(self.unit_variance(rate) / self.sizes)
+
+    def scores(self, rate: float) -> Floats:
+        """Infinite for a sample that `rate` makes impossible."""
+        offsets = self.counts / self.sizes - rate
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(offsets == 0, 0.0, offsets / self.errors(rate))
+
+
+def exact_interval(data: Counts, confidence: float, design_effect: float = 1.0) -> Estimate:
+    """Clopper and Pearson's (1934) for a share, and Garwood's (1936) for a rate of defects.
+
+    The bound is an upper one. A design effect shrinks the sample to its effective size, as in
+    Korn and Graubard (1998).
+    """
+    count, size = data.count / design_effect, data.size / design_effect
+    tail = (1 - confidence) / 2
+    above = np.array([tail, 1 - confidence])
+    if data.binomial:
+        lower = special.betaincinv(count, size - count + 1, tail) if count else 0.0
+        ends = special.betainccinv(count + 1, size - count, above) if count < size else np.ones(2)
+    else:
+        lower = special.gammaincinv(count, tail) / size if count else 0.0
+        ends = special.gammainccinv(count + 1, above) / size
+    return Estimate(data.rate, float(lower), *(max(end, data.rate) for end in ends.tolist()))
+
+
+def design_effect(data: Counts, confidence: float) -> float:
+    """How many times the model's variance the rate has, by the scatter of its samples.
+
+    It allows for that scatter's own degrees of freedom, and is never under 1.
+    """
+    samples, variance = data.counts.size, data.unit_variance(data.rate) * data.size
+    if samples < 2 or not variance:
+        return 1.0
+    # A large sample pulls the overall rate toward itself, which shrinks its own residual.
+    shares = data.sizes / data.size
+    scatter = float(((data.counts - data.rate * data.sizes) ** 2 / (1 - shares)).sum())
+    df = max(1 / float(shares @ shares) - 1, 1)
+    level = (1 + confidence) / 2
+    return max(scatter / variance * float(special.stdtrit(df, level) / special.ndtri(level)) ** 2, 1)
+
+
+def laney_sigma(scores: Floats, places: Ints) -> float | None:
+    """The sigma z of Laney (2002), from the moving ranges of neighbours. None if there are none."""
+    with np.errstate(invalid="ignore"):
+        ranges = np.abs(np.diff(scores))[np.diff(places) == 1]
+    sigma = float(ranges.mean()) / d2(2) if ranges.size else 0.0
+    return sigma if 1e-9 < sigma < math.inf else None
