@@ -53,7 +53,9 @@ def simulate(design: tuple, *, laney: bool) -> np.ndarray:
         found = exact_interval(data, 0.95, design_effect(data, 0.95) if laney else 1)
         evidence = (evidence_beyond_scatter if laney else evidence_in_counts)(data)
         beyond = (np.abs(data.scores(data.rate)) > 3).any()
-        rows.append([beyond, bool(evidence), found.lower <= rate <= found.upper, rate <= found.bound])
+        rows.append(
+            [beyond, bool(evidence), found.lower <= rate <= found.upper, rate <= found.bound]
+        )
     return 100 * np.mean(rows, axis=0)
 
 
@@ -66,7 +68,9 @@ def table(designs: list[tuple], *, laney: bool) -> np.ndarray:
         kind = "" if binomial else " defects"
         spread = f" ± {100 * variation[0]:.0f} %" if variation else ""
         cells = " | ".join(f"{cell:.1f}" for cell in rows[-1])
-        print(f"| {samples} | {size:,.0f}{', unequal' * unequal} | {rate}{kind}{spread} | {cells} |")
+        print(
+            f"| {samples} | {size:,.0f}{', unequal' * unequal} | {rate}{kind}{spread} | {cells} |"
+        )
     return np.array(rows)
 
 
@@ -74,7 +78,9 @@ if __name__ == "__main__":
     plain, laney = table(STABLE, laney=False), table(OVERDISPERSED, laney=True)
     print("\n| Change in 25 samples of 200 at 5 % | Unstable |")
     for name, factors in CHANGES.items():
-        print(f"| {name} | {simulate((25, 200, 0.05 * factors, False, True), laney=False)[1]:.0f} |")
+        print(
+            f"| {name} | {simulate((25, 200, 0.05 * factors, False, True), laney=False)[1]:.0f} |"
+        )
     alarms, held = max(plain[:, 1].max(), laney[:, 1].max()), plain[:, 2:].min()
     scattered = laney[:, 2:].min()
     finish(

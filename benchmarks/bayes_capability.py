@@ -1,6 +1,5 @@
 """Bayesian capability: the sampler's cost, its agreement with the grid, and simulated verdicts."""
 
-import sys
 import tempfile
 from pathlib import Path
 
@@ -9,8 +8,12 @@ import polars as pl
 from harness import PROCAP, compare, finish
 
 import procap_pipeline as procap
+from procap_pipeline.stats.bayes.grid import integrate
+from procap_pipeline.stats.bayes.marginals import Marginal
+from procap_pipeline.stats.bayes.posterior import posterior_of
+from procap_pipeline.stats.indices import Tolerance
 
-STUDIES = int(sys.argv[1]) if len(sys.argv) > 1 else 150
+STUDIES, WHOLE_STUDIES = 500, 120
 SPEC = {"analysis": "bayes_capability", "columns": {"value": "x"}}
 THRESHOLD, TRUE_PPK = 20.0, 1.33
 # Readings, shape, and the rounding step in standard deviations.
@@ -28,16 +31,21 @@ def study(readings: np.ndarray, shape: float, **keys: object) -> dict:
 
 
 def simulate(n: int, shape: float, step: float) -> np.ndarray:
+    """Coverage needs only the posterior, on a coarser grid. The rest needs whole studies."""
     rng = np.random.default_rng([n, round(10 * shape)])
     step *= rng.weibull(shape, 100_000).std()
-    rows = []
+    held, alarms = [], []
     for seed in range(STUDIES):
         readings = THRESHOLD + rng.weibull(shape, n)
-        values = study(np.rint(readings / step) * step if step else readings, shape, seed=seed)
-        ppk = values["ppk"]
-        held = [ppk["lower"] <= TRUE_PPK <= ppk["upper"], ppk["bound"] <= TRUE_PPK]
-        rows.append([*held, values["model_rejected"], not values["stable"], not values["ml"]])
-    return 100 * np.mean(rows, axis=0)
+        readings = np.rint(readings / step) * step if step else readings
+        models, weights = integrate(posterior_of(np.sort(readings), step, 0.0), thresholds=55)
+        indices = models.indices(Tolerance(upper=upper_limit(shape)))
+        ppk = Marginal.of(indices["ppk"], weights).summary(0.95)
+        held.append([ppk.lower <= TRUE_PPK <= ppk.upper, ppk.bound <= TRUE_PPK])
+        if seed < WHOLE_STUDIES:
+            values = study(readings, shape, seed=seed, limits={})
+            alarms.append([values["model_rejected"], not values["stable"], not values["ml"]])
+    return 100 * np.append(np.mean(held, axis=0), np.mean(alarms, axis=0))
 
 
 def disagreement() -> np.ndarray:
@@ -76,7 +84,7 @@ if __name__ == "__main__":
         cells = " | ".join(f"{cell:.1f}" for cell in rows[-1])
         print(f"| {n} | {shape} | {'σ/3' if step else '–'} | {cells} |", flush=True)
     furthest, alarms = np.abs(scores).max(), np.max(rows, axis=0)[2:4].max()
-    allowed = 5 + 2.5 * 100 * np.sqrt(0.05 * 0.95 / STUDIES)
+    allowed = 5 + 2.5 * 100 * np.sqrt(0.05 * 0.95 / WHOLE_STUDIES)
     finish(
         {
             f"Gibbs on 125 readings in under 5 s of CPU: {sampler.cpu:.1f} s": sampler.cpu < 5,

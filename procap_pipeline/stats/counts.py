@@ -78,7 +78,9 @@ def design_effect(data: Counts, confidence: float) -> float:
     scatter = float(((data.counts - data.rate * data.sizes) ** 2 / (1 - shares)).sum())
     df = max(1 / float(shares @ shares) - 1, 1)
     level = (1 + confidence) / 2
-    return max(scatter / variance * float(special.stdtrit(df, level) / special.ndtri(level)) ** 2, 1)
+    return max(
+        scatter / variance * float(special.stdtrit(df, level) / special.ndtri(level)) ** 2, 1
+    )
 
 
 def laney_sigma(scores: Floats, places: Ints) -> float | None:

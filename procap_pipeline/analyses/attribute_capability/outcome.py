@@ -25,7 +25,7 @@ def run(spec: AttributeSpec, table: Table) -> Outcome:
         if spec.basis == "upper_bound" and study.verdict != "fail":
             statement = (
                 f"The rate of {spec.kind} is {estimate} {unit.name}, and its upper {level} bound "
-                f"of {bound} {comparison}"
+                f"of {bound} {unit.name} {comparison}"
             )
     verdict, summary = conclude(study.verdict, statement, findings, OBJECTIONS)
     margin = None if maximum is None else 1 - study.judged / maximum

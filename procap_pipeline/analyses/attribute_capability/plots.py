@@ -21,7 +21,7 @@ def charts(result: Result) -> dict[str, Chart]:
 def _control_chart(result: Result) -> Chart:
     chart, series = result.values["control_chart"], result.plot_data
     of_counts = chart["kind"] in ("np", "c")
-    factor = 1 if of_counts else series["unit"]["factor"]
+    factor = 1 if of_counts else result.values["printed"]["factor"]
     x, y = np.array(series["points"], float), factor * np.array(series["values"])
     rules, used = np.array(series["rules"]), np.array(series["used"])
     signals = rules > 0
@@ -60,7 +60,7 @@ def _control_chart(result: Result) -> Chart:
 
 def _running(result: Result) -> Chart:
     """It levels off once there are enough samples."""
-    series, factor = result.plot_data["running"], result.plot_data["unit"]["factor"]
+    series, factor = result.plot_data["running"], result.values["printed"]["factor"]
     x, rates = series["points"], factor * np.array(series["rates"])
     ends = [x[0] - 0.5, x[-1] + 0.5]
     layers: list[Layer] = [Line(x, rates), Points(x[-1:], rates[-1:])]
@@ -74,7 +74,7 @@ def _running(result: Result) -> Chart:
 
 def _sizes(result: Result) -> Chart:
     """Whether the rate depends on the size, or with equal sizes, how the counts are spread."""
-    series, factor = result.plot_data, result.plot_data["unit"]["factor"]
+    series, factor = result.plot_data, result.values["printed"]["factor"]
     sizes, counts = (np.array(series[key])[series["used"]] for key in ("sizes", "counts"))
     if sizes.size and not np.ptp(sizes):
         width = np.ceil((np.ptp(counts) + 1) / 12)
@@ -94,4 +94,4 @@ def _sizes(result: Result) -> Chart:
 
 
 def _rate_label(result: Result) -> str:
-    return f"Rate ({result.plot_data['unit']['name']})"
+    return f"Rate ({result.values['printed']['unit']})"

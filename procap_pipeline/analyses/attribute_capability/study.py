@@ -52,7 +52,13 @@ class Study:
     def verdict(self) -> Verdict:
         if (maximum := self.spec.maximum) is None:
             return "none"
-        return "pass" if self.judged <= maximum else "fail" if self.rate.estimate > maximum else "review"
+        return (
+            "pass"
+            if self.judged <= maximum
+            else "fail"
+            if self.rate.estimate > maximum
+            else "review"
+        )
 
     @property
     def unit(self) -> RateUnit:

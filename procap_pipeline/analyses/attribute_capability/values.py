@@ -10,6 +10,8 @@ from procap_pipeline.stats.base import Ints
 from procap_pipeline.stats.nelson import describe_rule
 from procap_pipeline.stats.thinning import thin_series
 
+_MOST_LISTED = 45
+
 
 def study_values(study: Study) -> dict[str, object]:
     spec, samples, rate = study.spec, study.samples, study.rate
@@ -35,24 +37,22 @@ def study_values(study: Study) -> dict[str, object]:
         "max_rate": spec.maximum,
         "basis": spec.basis,
         "confidence": spec.confidence,
+        "printed": {"unit": study.unit.name, "factor": study.unit.factor}
+        | {"rate": {end: study.unit.number(value, spec.maximum) for end, value in ends.items()}},
     }
 
 
 def plot_data(study: Study) -> dict[str, object]:
     """Thinned, so that a result's size has a limit."""
-    samples, control, data, unit = study.samples, study.control, study.samples.data, study.unit
+    samples, control, data = study.samples, study.control, study.samples.data
     shown = thin_series(control.points)
-    # The lowest rule is written last, and so is the one shown at a point that breaks several.
-    rules = np.zeros(samples.rows.size, int)
-    for rule, positions in reversed(control.signals.items()):
-        rules[positions] = rule
     baseline_end = None
     if control.baseline is not None:
         inside = np.flatnonzero(control.baseline)
         if inside[-1] + 1 == inside.size < control.baseline.size:
             baseline_end = samples.rows[inside[-1]] + 1
     running = np.cumsum(data.counts) / np.cumsum(data.sizes)
-    kept, maximum = thin_series(running), study.spec.maximum
+    kept = thin_series(running)
     return {
         "points": samples.rows[shown] + 1,
         "labels": _labels(study, shown),
@@ -60,13 +60,11 @@ def plot_data(study: Study) -> dict[str, object]:
         "sizes": samples.charted.sizes[shown],
         "values": control.points[shown],
         "lines": {name: line[shown] for name, line in control.lines.items()},
-        "rules": rules[shown],
+        "rules": _lowest_rules(study)[shown],
         "used": samples.used[shown],
         "thinned": shown.size < samples.rows.size,
         "baseline_end": baseline_end,
         "running": {"points": samples.rows[samples.used][kept] + 1, "rates": running[kept]},
-        "unit": unit,
-        "rate_text": {end: unit.number(value, maximum) for end, value in vars(study.rate).items()},
     }
 
 
@@ -93,7 +91,37 @@ def _control_chart(study: Study) -> dict[str, object]:
             for rule, positions in control.signals.items()
         ],
         "instability": [{"cause": found.cause, "p": found.p} for found in control.evidence],
+        "samples": _listed_samples(study),
     }
+
+
+def _listed_samples(study: Study) -> list[dict[str, object]]:
+    """All of a short series. Of a long one, the first that signal or are excluded."""
+    samples, control, rules = study.samples, study.control, _lowest_rules(study)
+    used = samples.used
+    listed = np.flatnonzero((rules > 0) | ~used | (rules.size <= _MOST_LISTED))[:_MOST_LISTED]
+    return [
+        {
+            "point": samples.rows[at] + 1,
+            "label": samples.names[at] if samples.names else None,
+            "size": samples.charted.sizes[at],
+            "count": int(samples.charted.counts[at]),
+            "value": control.points[at],
+            "lower": control.lines["lower"][at],
+            "upper": control.lines["upper"][at],
+            "rule": rules[at] or None,
+            "excluded": not used[at],
+        }
+        for at in listed
+    ]
+
+
+def _lowest_rules(study: Study) -> Ints:
+    """The lowest rule that each sample breaks, or 0."""
+    rules = np.zeros(study.samples.rows.size, np.intp)
+    for rule, positions in reversed(study.control.signals.items()):
+        rules[positions] = rule
+    return rules
 
 
 def _labels(study: Study, positions: Ints) -> list[str] | None:

@@ -144,7 +144,10 @@ def _sample(study: Study) -> Iterator[Finding]:
         action = f"Measure at least {_ENOUGH_READINGS} parts."
         yield Finding("few_readings", "critical", message, action)
     elif n < _ENOUGH_READINGS:
-        message = f"There are {n} readings, and a process study calls for {_ENOUGH_READINGS}."
+        message = (
+            f"There are {n} readings, and a process study calls for {_ENOUGH_READINGS}. With so "
+            "few, the prior can flatter an upper limit, and bounds hold less often than stated."
+        )
         yield Finding("few_readings", "warning", message, "Measure more parts.")
     if n >= FEWEST_READINGS and 10 * step > 6 * readings.sample.deviation:
         yield Finding(

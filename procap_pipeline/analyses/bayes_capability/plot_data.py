@@ -24,7 +24,9 @@ def plot_data(study: Study) -> dict[str, object]:
     stride = max(study.spec.gibbs.draws // _DRAWS_TRACED, 1)
     return {
         "densities": {name: _density(study.marginals[name]) for name in names},
-        "traces": {name: study.quantities[name][:_CHAINS_TRACED, ::stride] for name in study.mixing},
+        "traces": {
+            name: study.quantities[name][:_CHAINS_TRACED, ::stride] for name in study.mixing
+        },
         "trace_stride": stride,
         "histogram": histogram(readings.ordered, readings.resolution),
         "predictive": _predictive(study),
@@ -56,7 +58,9 @@ def _predictive(study: Study) -> dict[str, Floats | None]:
     edges = np.linspace(sample.minimum - margin, sample.maximum + margin, 91)
 
     def density(mixture: Weibulls) -> Floats:
-        return np.asarray(np.diff(mixture.below(edges[:, np.newaxis]).mean(axis=1)) / np.diff(edges))
+        return np.asarray(
+            np.diff(mixture.below(edges[:, np.newaxis]).mean(axis=1)) / np.diff(edges)
+        )
 
     maximum = study.fit.maximum
     return {

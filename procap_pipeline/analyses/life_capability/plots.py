@@ -45,7 +45,9 @@ def _probability_paper(result: Result) -> Chart:
     ticks = [
         (float(distribution.family.quantile(np.array(p / 100))), as_given(p)) for p in _PERCENTS
     ]
-    title = "Expected lifetimes" if planned else f"{distribution.title.capitalize()} probability plot"
+    title = (
+        "Expected lifetimes" if planned else f"{distribution.title.capitalize()} probability plot"
+    )
     return Chart(title, layers, _time_axis(result, seen), Axis("Percent failed", ticks), tall=True)
 
 
@@ -69,7 +71,10 @@ def _densities(result: Result) -> Chart:
 
 def _by_reliability(result: Result) -> Chart:
     values = result.values
-    family, required = CATALOGUE[values["distribution"]].family, values["requirement"]["reliability"]
+    family, required = (
+        CATALOGUE[values["distribution"]].family,
+        values["requirement"]["reliability"],
+    )
     own = -math.log10(1 - required)
     nines = np.linspace(min(0.7, own), max(4, own), 14)
     plans = [plan_from_requirement(family, 1, 1 - 10**-each, 1).indices for each in nines]

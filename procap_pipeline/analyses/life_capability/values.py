@@ -6,10 +6,10 @@ import numpy as np
 
 from procap_pipeline.analyses.life_capability.lifetimes import Measured
 from procap_pipeline.analyses.life_capability.spec import LifeCapabilitySpec
+from procap_pipeline.stats.base import EstimationError
 from procap_pipeline.stats.life import plotting
 from procap_pipeline.stats.life.log_indices import LogIndices, Plan, sample_size
 from procap_pipeline.stats.life.nonparametric import kaplan_meier, turnbull
-from procap_pipeline.stats.base import EstimationError
 from procap_pipeline.stats.thinning import thin_ranks
 
 

@@ -40,7 +40,7 @@ class Marginal:
         return np.interp(shares, self.shares, self.values)
 
     def summary(self, confidence: float) -> Credible:
-        """The mean leaves out the last 0.005 % of each tail, where shapes near 0 make it infinite."""
+        """The mean omits the last 0.005 % of each tail, where tiny shapes make it infinite."""
         median = self.median
         lower, upper = self.shortest(confidence)
         bound = float(np.interp(1 - confidence, self.shares, self.values))
@@ -48,7 +48,8 @@ class Marginal:
         return Credible(median, lower, upper, bound, mean, median, self._mode())
 
     def shortest(self, share: float) -> tuple[float, float]:
-        starts = np.linspace(0, 1 - share, 201)
+        # The starts crowd at each end, where a skewed posterior has its shortest interval.
+        starts = (1 - share) * (1 - np.cos(np.linspace(0, np.pi, 401))) / 2
         lower, upper = self.quantiles(starts), self.quantiles(starts + share)
         # The width is nearly flat at its least, so noise would move that far without smoothing.
         padded = np.pad(upper - lower, 12, mode="reflect", reflect_type="odd")
