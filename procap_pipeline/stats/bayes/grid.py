@@ -57,7 +57,7 @@ def central_model(posterior: Posterior) -> Weibulls:
 def _strata(count: int, shape: tuple[int, ...], shift: float) -> Floats:
     """For each place in `shape`, `count` evenly spaced shares along a new first axis."""
     offsets = (0.5 + shift * np.arange(math.prod(shape))) % 1
-    return np.add.outer(np.arange(count), offsets.reshape(shape)) / count
+    return np.asarray(np.add.outer(np.arange(count), offsets.reshape(shape)) / count)
 
 
 def _log_gap_quantiles(posterior: Posterior, shares: Floats) -> Floats:
@@ -81,4 +81,4 @@ def _log_gap_quantiles(posterior: Posterior, shares: Floats) -> Floats:
         nodes = np.insert(nodes, coarse + 1, middles)
         logs = np.insert(logs, coarse + 1, log_marginal(middles))
     below = np.append(0, np.cumsum(masses)) / masses.sum()
-    return np.interp(shares.clip(1e-9, 1 - 1e-9), below, nodes)
+    return np.asarray(np.interp(shares.clip(1e-9, 1 - 1e-9), below, nodes))

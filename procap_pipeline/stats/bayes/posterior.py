@@ -43,7 +43,7 @@ class Weibulls:
 
     @property
     def scale(self) -> Floats:
-        return self.gap * np.exp(self.log_ratio.clip(max=300))
+        return np.asarray(self.gap * np.exp(self.log_ratio.clip(max=300)))
 
     def take(self, positions: Ints) -> "Weibulls":
         return Weibulls(
