@@ -52,7 +52,8 @@ def ppk_on_the_grid(readings, tolerance, resolution=0.0, lowest_threshold=0.0):
             "grape",
             [1.47519, 0.69311, 20.39186, 0.5468],
             [0.577, 0.574, 0.301, 0.859],
-            pytest.approx([1.66, 0.79, 20.34], abs=0.01),
+            # The shape is from plain quadrature on 400 thresholds and 1,500 shapes.
+            pytest.approx([1.651, 0.79, 20.34], abs=0.005),
         ),
         (
             "strawberry",
@@ -178,6 +179,16 @@ def test_tied_minima_keep_the_threshold_half_a_step_below():
     assert result.values["ml"] is None
     assert "no maximum" in codes(result)["no_ml_fit"].message
     assert result.verdict == "pass"
+
+
+def test_a_pass_that_rests_on_rounding_is_held_back():
+    median, high = stats.weibull_min.ppf([0.5, 0.99865], 1, 20)
+    result = bayes(
+        (3 * weibull(125, 1)).round() / 3, limits={"upper": median + 1.5 * (high - median)}
+    )
+    assert result.values["ppk"]["estimate"] > 1.67
+    assert result.values["ml_rounded"]["ppk"] == pytest.approx(1.5, abs=0.1)
+    assert (result.verdict, codes(result)["rounding_flatters"].severity) == ("review", "critical")
 
 
 def test_a_capable_process_passes_unless_it_is_unstable_or_misfits():

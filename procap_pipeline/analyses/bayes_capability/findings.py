@@ -16,13 +16,15 @@ OBJECTIONS = {
     "unstable": "the process is not stable",
     "poor_fit": "the readings do not fit the model",
     "fit_not_tested": "the model's fit could not be tested",
+    "rounding_flatters": "rounding may have raised it that far",
     "few_readings": "there are too few readings to check the assumptions",
 }
 _ENOUGH_READINGS = 100
+_BIAS_THAT_MATTERS = 0.05
 
 
 def study_findings(study: Study) -> list[Finding]:
-    checks = (_stability, _fit, _conformance, _prior, _ceiling, _sample)
+    checks = (_stability, _fit, _conformance, _rounding, _prior, _ceiling, _sample)
     return [finding for check in checks for finding in check(study)]
 
 
@@ -90,6 +92,23 @@ def _conformance(study: Study) -> Iterator[Finding]:
         n = study.readings.sample.n
         message = f"Out of specification: {some_of(sides)}, of {n:,} readings."
         yield Finding("out_of_specification", "warning", message, "Contain the lot and sort it.")
+
+
+def _rounding(study: Study) -> Iterator[Finding]:
+    """Holding the threshold below tied minima raises the shape, which shortens the upper tail."""
+    index, model, acceptance = study.index, study.fit.rounded, study.spec.acceptance
+    if index is None or model is None or index.estimate <= 0:
+        return
+    rounded = float(model.indices(study.tolerance)[study.spec.judged][0])
+    if (ratio := rounded / index.estimate) < 1 - _BIAS_THAT_MATTERS:
+        decisive = ratio * acceptance.judged(index) < acceptance.pass_at <= acceptance.judged(index)
+        yield Finding(
+            "rounding_flatters",
+            "critical" if decisive else "warning",
+            "The lowest readings tie, and the posterior takes them as exact. An ML fit that allows "
+            f"for rounding gives a {study.label} of {fixed(rounded, 2, acceptance.thresholds)}.",
+            "Record more digits.",
+        )
 
 
 def _prior(study: Study) -> Iterator[Finding]:

@@ -10,6 +10,7 @@ from procap_pipeline.formatting import as_given, percent
 from procap_pipeline.results.outcome import Outcome, Verdict
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.bayes import convergence
+from procap_pipeline.stats.bayes.posterior import Weibulls
 from procap_pipeline.stats.indices import observed_ppm
 from procap_pipeline.stats.nelson import describe_rule
 
@@ -48,6 +49,7 @@ def _values(study: Study) -> dict[str, object]:
     above = None if upper is None else 1e6 * study.expected(study.models.above(upper))
     total = (below or 0.0) + (above or 0.0) if study.index else None
     observed = observed_ppm(readings.ordered, study.tolerance)
+    ml = _figures_of(study.fit.maximum, study)
     return {
         "n": readings.sample.n,
         "n_missing": readings.missing.size,
@@ -64,7 +66,8 @@ def _values(study: Study) -> dict[str, object]:
         "ppm_expected": total,
         "ppm_observed": observed.total,
         "ppm": {"observed": observed, "expected": {"below": below, "above": above, "total": total}},
-        "ml": _maximum_likelihood(study),
+        "ml": ml and ml | {"log_likelihood": study.fit.log_likelihood},
+        "ml_rounded": _figures_of(study.fit.rounded, study),
         "fit_tests": {"anderson_darling": study.fit.test},
         "model_rejected": study.fit.rejected,
         "stable": study.stable,
@@ -92,15 +95,13 @@ def _values(study: Study) -> dict[str, object]:
     }
 
 
-def _maximum_likelihood(study: Study) -> dict[str, object] | None:
-    if (model := study.fit.maximum) is None:
+def _figures_of(model: Weibulls | None, study: Study) -> dict[str, object] | None:
+    if model is None:
         return None
     indices = model.indices(study.tolerance)
-    return (
-        {name: getattr(model, name)[0] for name in PARAMETERS}
-        | {name: indices[name][0] if name in indices else None for name in _INDICES}
-        | {"log_likelihood": study.fit.log_likelihood}
-    )
+    return {name: getattr(model, name)[0] for name in PARAMETERS} | {
+        name: indices[name][0] if name in indices else None for name in _INDICES
+    }
 
 
 def _sampler(study: Study) -> dict[str, object]:

@@ -63,7 +63,7 @@ def _fit(measured: Measured) -> Iterator[Finding]:
         yield Finding(
             "few_failures",
             "critical" if failures < FEWEST_FAILURES else "warning",
-            f"The fit rests on only {count_of(failures, 'failure')}.",
+            f"The fit rests on only {count_of(failures, 'failure')}, so its test has little power.",
             "Test for longer, or test more units.",
         )
 
