@@ -79,7 +79,7 @@ def _control_chart(result: Result) -> Chart:
     rules = np.array(series["rules"])
     signals = rules > 0
     notes = [str(rule) for rule in rules[signals]] if signals.sum() <= _MOST_NOTES else []
-    decimals = reading_decimals(values["resolution"] or 0, values["sigma_overall"])
+    decimals = reading_decimals(values["resolution"] or 0, values["sigma_overall"]) + 1
     layers: list[Layer] = [
         Line(x, y),
         Points(x[~signals], y[~signals]),
