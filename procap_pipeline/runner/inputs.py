@@ -29,6 +29,7 @@ class Inputs:
 
     def __init__(self, document: Document, model: type[Spec], data: object) -> None:
         self._folder, self._data = document.folder, data
+        self._roles = getattr(model.model_fields["columns"].annotation, "model_fields", {})
         self._opened: dict[str, Dataset | InputError] = {}
         written = split_characteristics(document, model, self._implied_by_format)
         self._expected = {name for each in written for _, name in _written_columns(each)}
@@ -63,7 +64,9 @@ class Inputs:
         path = data.get("path") if self._data is None else self._data
         if not isinstance(path, str | os.PathLike) or not is_qdas(path):
             return {}
-        return {"columns": qdas.ROLES, "data": {"where": {"type": ["variable"]} | where}}
+        counts = "value" not in self._roles and all(r in self._roles for r in qdas.ATTRIBUTE_ROLES)
+        kind, roles = ("attribute", qdas.ATTRIBUTE_ROLES) if counts else ("variable", qdas.ROLES)
+        return {"columns": roles, "data": {"where": {"type": [kind]} | where}}
 
     def _by_column(self, entry: Characteristic) -> list[Characteristic]:
         """Settle which columns an entry reads, where that depends on the data's headers."""

@@ -197,6 +197,8 @@ def _why_no_rows(dataset: Dataset, where: Filter) -> str:
         if values and set(map(tidy, values)).isdisjoint(present):
             if dataset.is_qdas and (column, values) == ("type", ["variable"]):
                 return f"{name} has only attribute characteristics (K2004), and no measurements."
+            if dataset.is_qdas and (column, values) == ("type", ["attribute"]):
+                return f"{name} has no attribute characteristics (K2004), and so no counts."
             wanted = " or ".join(map(quote, values))
             hint = suggest(values[0], present, "values there")
             return f"No row of {name} has {wanted} in column {quote(column)}. {hint}"

@@ -186,3 +186,24 @@ def test_the_short_form_and_namesakes():
 )
 def test_refusals(name, text, cause):
     assert cause in refusal(run, write(name, text.encode()))
+
+
+def test_an_analysis_of_counts_takes_the_attribute_characteristics():
+    spec = {"analysis": "attribute_capability"}
+    study = procap.run(spec, reference_case("aqdef_attribute")["path"])
+    found = [(r.name, r.values["total_count"], r.values["total_size"]) for r in study.results]
+    assert found == [("<characteristic_code_1>", 1, 1), ("<characteristic_code_2>", 8, 155)]
+
+
+def test_a_mixed_file_gives_each_analysis_its_own_characteristics():
+    head = "K0100 2\nK2002/1 bore\nK2002/2 burrs\nK2004/2 1\n"
+    rows = "".join(f"K0001/1 10.{i}\nK0020/2 50000\nK0021/2 {i}\n" for i in (1, 4, 2, 3))
+    path = write("mixed.dfq", head + rows)
+    counted = procap.run({"analysis": "attribute_capability"}, path).result()
+    assert (counted.name, counted.values["rate"]["estimate"]) == ("burrs", 10 / 200)
+    assert procap.run({"analysis": "capability"}, path).result().name == "bore"
+
+    path = write("measured.dfq", "K0100 1\nK2002/1 bore\nK0001/1 10.1\n")
+    assert "no attribute characteristics" in refusal(
+        procap.run, {"analysis": "attribute_capability"}, path
+    )

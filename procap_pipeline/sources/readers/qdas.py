@@ -18,6 +18,8 @@ ROLES = {
     for role in ("value", "characteristic", "date", "unit", "nominal", "lower_limit", "upper_limit")
 }
 """What a spec's `columns` would have had to say."""
+ATTRIBUTE_ROLES = {role: role for role in ("count", "size", "characteristic", "date")}
+"""The same for an analysis of counts."""
 
 _DESCRIPTION = {
     "part_number": 1001,
