@@ -10,6 +10,7 @@ from procap_pipeline.results.outcome import Finding
 from procap_pipeline.sources.table import Table
 from procap_pipeline.spec.models import Limits
 from procap_pipeline.stats.base import FitTest, Floats, Mask
+from procap_pipeline.stats.conformance import beyond
 from procap_pipeline.stats.normality import rounded_anderson_darling, tail_departure
 from procap_pipeline.stats.resolution import infer_resolution
 from procap_pipeline.stats.summary import summarise
@@ -22,10 +23,6 @@ _DEPARTURE_THAT_MATTERS = 0.10
 def given_limits(limits: Limits) -> dict[str, float]:
     sides = {"lower": limits.lower, "upper": limits.upper}
     return {side: limit for side, limit in sides.items() if limit is not None}
-
-
-def beyond(readings: Floats, side: str, limit: float) -> Mask:
-    return readings < limit if side == "lower" else readings > limit
 
 
 def missing_readings(table: Table, blank: Mask) -> Iterator[Finding]:

@@ -188,3 +188,10 @@ def test_a_skewed_lot_is_not_passed_by_variables():
 )
 def test_refusals(readings, keys, cause):
     assert cause in refusal(lot, readings, **keys)
+
+
+@pytest.mark.parametrize(("sign", "side"), [(1, "upper"), (-1, "lower")])
+@pytest.mark.parametrize(("reading", "faults"), [(0.1 + 0.2, 0), (0.3000001, 3)])
+def test_a_reading_on_a_limit_conforms_whatever_its_last_bit(sign, side, reading, faults):
+    result = lot([sign * reading] * 3 + [sign * 0.2] * 49, **N52_C2, limits={side: sign * 0.3})
+    assert result.values["lot"]["faults"] == faults

@@ -178,3 +178,10 @@ def test_a_distribution_free_report_fits_two_pages():
     found = study(ideal(200), distribution="empirical", report={"detail": "full"})
     first, _ = pdf_pages(found.to_pdf())
     assert "needs 93 readings" in first
+
+
+@pytest.mark.parametrize(("highest", "verdict"), [(0.1 + 0.2, "pass"), (0.3000001, "fail")])
+def test_an_end_on_its_limit_is_within_it_whatever_its_last_bit(highest, verdict):
+    result = interval([highest] + [0.1, 0.2] * 29, distribution="empirical", limits={"upper": 0.3})
+    assert result.verdict == verdict
+    assert ("out_of_specification" in codes(result)) == (verdict == "fail")

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from procap_pipeline.analyses.sampling_plan.spec import SamplingSpec
-from procap_pipeline.analyses.single_sample import beyond, given_limits
+from procap_pipeline.analyses.single_sample import given_limits
 from procap_pipeline.errors import InputError, quote
 from procap_pipeline.sources.numbers import MISSING_MARKS
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import Floats, Mask
+from procap_pipeline.stats.conformance import beyond
 
 # True, false, yes and no are missing on purpose: they may answer "good?" or "defective?".
 _SOUND = ("pass", "passed", "p", "ok", "good", "go", "accept", "accepted", "conforming")

@@ -5,12 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from procap_pipeline.analyses.single_sample import (
-    SIGNIFICANCE,
-    beyond,
-    check_normality,
-    given_limits,
-)
+from procap_pipeline.analyses.single_sample import SIGNIFICANCE, check_normality, given_limits
 from procap_pipeline.analyses.tolerance_interval.intervals import (
     ModelInterval,
     RankInterval,
@@ -23,6 +18,7 @@ from procap_pipeline.errors import InputError
 from procap_pipeline.formatting import count_of, percent
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import EstimationError, FitTest, Floats, Mask
+from procap_pipeline.stats.conformance import beyond
 from procap_pipeline.stats.life.distributions import CATALOGUE
 from procap_pipeline.stats.life.fit_tests import assess_life_fit
 from procap_pipeline.stats.life.fitting import fit_distribution
@@ -50,11 +46,11 @@ class Study:
     @property
     def margins(self) -> dict[str, float]:
         """How far each end is inside its specification limit, where there are both."""
-        return {
-            side: self.ends[side] - limit if side == "lower" else limit - self.ends[side]
-            for side, limit in given_limits(self.spec.limits).items()
-            if side in self.ends
-        }
+        margins = {}
+        for side, limit in given_limits(self.spec.limits).items():
+            if (end := self.ends.get(side)) is not None:
+                margins[side] = abs(end - limit) * (-1 if beyond(np.array(end), side, limit) else 1)
+        return margins
 
     @property
     def shares_outside(self) -> dict[str, float]:
