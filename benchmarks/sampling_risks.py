@@ -72,8 +72,8 @@ def item_by_item(plan: dict, level: float, rng: np.random.Generator) -> tuple[fl
             totals += rng.normal(level - plan["acceptable"], plan["sigma"], totals.size)
         else:
             totals += faults(plan, level, 1, totals.size, rng)
-        seen = np.abs(totals) if plan["sides"] == "both" else totals * np.sign(plan["slope"])
-        middle, last = abs(plan["slope"]) * n, plan["truncate_at"]
+        seen = {"both": np.abs(totals), "lower": -totals}.get(plan["sides"], totals)
+        middle, last = plan["slope"] * n, plan["truncate_at"]
         accept, reject = seen <= middle - plan["h1"] * (n != last), seen >= middle + plan["h2"]
         if last:
             reject |= seen > plan["slope"] * last

@@ -195,3 +195,19 @@ def test_refusals(readings, keys, cause):
 def test_a_reading_on_a_limit_conforms_whatever_its_last_bit(sign, side, reading, faults):
     result = lot([sign * reading] * 3 + [sign * 0.2] * 49, **N52_C2, limits={side: sign * 0.3})
     assert result.values["lot"]["faults"] == faults
+
+
+@pytest.mark.parametrize(
+    ("keys", "readings", "formula", "total"),
+    [
+        (WALD, [0, 1, 0], "sum(faults)", 1),
+        (N35, [47, 49, 51], "sum(reading - acceptable)", -3),
+        (N35 | {"rejectable": 49}, [47, 49, 51], "sum(acceptable - reading)", 3),
+        (N35 | {"sides": "both"}, [47, 49, 51], "abs(sum(reading - acceptable))", 3),
+    ],
+)
+def test_one_pair_of_lines_serves_every_sequential_plan(keys, readings, formula, total):
+    values = lot(readings, **keys | {"sequential": True}).values
+    assert (values["running_total"], values["lot"]["running_total"]) == (formula, total)
+    assert 3 * values["slope"] - values["h1"] < total < 3 * values["slope"] + values["h2"]
+    assert values["slope"] > 0

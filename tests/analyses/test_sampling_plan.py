@@ -165,9 +165,10 @@ def test_smaller_samples_keep_the_producers_risk_and_lose_power():
 def test_walds_lines_for_a_mean(sign):
     values = plan(**MEAN | {"rejectable": 50 + sign}, sequential=True).values
     h1, h2 = 4 * math.log(0.95 / 0.1), 4 * math.log(0.9 / 0.05)
-    assert [values["h1"], values["h2"], values["slope"]] == pytest.approx([h1, h2, sign / 2])
+    assert [values["h1"], values["h2"], values["slope"]] == pytest.approx([h1, h2, 0.5])
     tenth = values["decision_table"][9]
-    assert [tenth["accept"], tenth["reject"]] == pytest.approx([sign * (5 - h1), sign * (5 + h2)])
+    assert [tenth["accept"], tenth["reject"]] == pytest.approx([5 - h1, 5 + h2])
+    assert ("(reading − 50)" if sign > 0 else "(50 − reading)") in values["rule"]
 
 
 def test_the_two_sided_corridor_cannot_accept_at_first():
@@ -222,11 +223,12 @@ def test_sequential_risks_match_a_plain_item_by_item_recursion(keys):
 def test_sequential_risks_for_a_mean_match_simulation(keys):
     values, rng = plan(**MEAN | keys, sequential=True).values, np.random.default_rng(2)
     h1, h2, slope, last = (values[key] for key in ("h1", "h2", "slope", "truncate_at"))
+    toward = np.sign(values["rejectable"] - 50)
     for level in (50, values["rejectable"]):
         sums, accepted, items, n = np.zeros(20_000), 0, 0, 0
         while sums.size:
             n, items, sums = n + 1, items + sums.size, sums + rng.normal(level - 50, 2, sums.size)
-            ahead = (abs(sums) if "sides" in keys else sums * np.sign(slope)) - abs(slope) * n
+            ahead = (abs(sums) if "sides" in keys else sums * toward) - slope * n
             accepted += (ahead <= -h1 * (n != last)).sum()
             sums = sums[(ahead > -h1) & (ahead < h2) & (n != last)]
         assert row_at(values, level)["acceptance"] == pytest.approx(accepted / 20_000, abs=0.007)

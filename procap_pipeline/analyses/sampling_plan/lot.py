@@ -30,7 +30,7 @@ class Lot:
     contradicted: bool = False
     """Whether the items beyond those used point the other way."""
     path: Floats | None = None
-    """A sequential plan's running total."""
+    """A sequential plan's running total, which keeps its sign in a two-sided corridor."""
 
 
 def judge_lot(design: Design, readings: Readings) -> Lot:
@@ -76,11 +76,12 @@ def _measure(plan: MeanPlan | VariablesPlan, values: Floats, limits: Limits) -> 
 
 def _follow(plan: SequentialPlan, values: Floats) -> Lot:
     if isinstance(plan, SequentialMeanPlan):
-        key, path = "sum_of_deviations", np.cumsum(values - plan.center)
-        progress = plan.progress(path)
+        sums = np.cumsum(values - plan.center)
+        keys, progress = ["running_total"], plan.progress(sums)
+        path = sums if plan.sides == "both" else progress
     else:
-        key, path = "faults", np.cumsum(values.astype(np.int64))
-        progress = path
+        keys = ["running_total", "faults"]
+        progress = path = np.cumsum(values.astype(np.int64))
     n = np.arange(1, values.size + 1)
     accept, reject = plan.lines(n)
     rejected = progress >= reject
@@ -91,5 +92,5 @@ def _follow(plan: SequentialPlan, values: Floats) -> Lot:
     # Had the inspector carried on, would the path have reached the line of rejection?
     open_ended = replace(plan, last=None).lines(n)[1]
     contradicted = decision == "accept" and bool((progress >= open_ended).any())
-    figures = {key: path[used - 1].item()} if used else {}
+    figures = dict.fromkeys(keys, progress[used - 1].item()) if used else {}
     return Lot(decision, values.size, used, figures, contradicted, path)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from procap_pipeline.analyses.sampling_plan.wording import summed
 from procap_pipeline.charts.model import Axis, Chart, Layer, Line, Mark, Points, Style
 from procap_pipeline.results.study import Result
 from procap_pipeline.stats.base import Floats
@@ -56,12 +57,13 @@ def _corridor(result: Result) -> Chart:
             layers.append(
                 Points([lot["used"]], totals[n == lot["used"]], "signal", legend="Decided")
             )
-    total = "Defects" if values["distribution"] == "poisson" else "Defectives"
+    total = "Defects so far" if values["distribution"] == "poisson" else "Defectives so far"
+    total = total if counted else f"Sum of {summed(values['acceptable'], values['sides'])}"
     return Chart(
         "The lot's path" if seen else "Corridor",
         layers,
         Axis("Items inspected", minimum=0, whole_numbers=True),
-        Axis(f"{total} so far" if counted else "Sum of deviations", whole_numbers=counted),
+        Axis(total, whole_numbers=counted),
         shape="full",
     )
 
@@ -82,8 +84,8 @@ def _lines_of_counts(values: dict[str, Any], end: int) -> list[Layer]:
 
 
 def _lines_of_sums(values: dict[str, Any], end: int) -> list[Layer]:
-    slope, h1, h2, last = abs(values["slope"]), values["h1"], values["h2"], values["truncate_at"]
-    signs = {"both": (1, -1), "upper": (1,), "lower": (-1,)}[values["sides"]]
+    slope, h1, h2, last = values["slope"], values["h1"], values["h2"], values["truncate_at"]
+    signs = (1, -1) if values["sides"] == "both" else (1,)
     end = min(end, last or end)
     opens = min(h1 / slope, end) if len(signs) == 2 else 0
     layers: list[Layer] = []

@@ -16,8 +16,14 @@ from procap_pipeline.stats.thinning import thin_series
 _MOST_ROWS = 1000
 _CONSTANTS = (
     "n", "c", "k", "k_min", "k_max", "m", "acceptance_limits", "h1", "h2", "slope", "single_n",
-    "decision_table",
+    "running_total", "decision_table",
 )  # fmt: skip
+_RUNNING_TOTALS = {
+    None: "sum(faults)",
+    "upper": "sum(reading - acceptable)",
+    "lower": "sum(acceptable - reading)",
+    "both": "abs(sum(reading - acceptable))",
+}
 
 
 def plan_values(design: Design, lot: Lot | None) -> dict[str, object]:
@@ -92,6 +98,7 @@ def _constants(design: Design, lot: Lot | None) -> dict[str, object]:
         "h2": plan.h2,
         "slope": plan.slope,
         "single_n": design.single.n,
+        "running_total": _RUNNING_TOTALS[_sides(design)],
         "decision_table": (
             _table_of_sums(plan, items)
             if isinstance(plan, SequentialMeanPlan)
@@ -126,10 +133,9 @@ def _table_of_counts(plan: SequentialAttributePlan, items: int) -> list[dict[str
 
 
 def _table_of_sums(plan: SequentialMeanPlan, items: int) -> list[dict[str, object]]:
-    """Of the sum itself for one side, and of its size for two."""
     n = np.arange(1, min(items, _MOST_ROWS) + 1)
-    accept, reject = (line * math.copysign(1, plan.slope) for line in plan.lines(n))
-    accept = np.where(plan.two_sided & (accept < 0), np.nan, accept)
+    accept, reject = plan.lines(n)
+    accept = np.where((plan.sides == "both") & (accept < 0), np.nan, accept)
     return [
         {"first": item, "last": item, "accept": low, "reject": high}
         for item, low, high in zip(n, accept, reject, strict=True)

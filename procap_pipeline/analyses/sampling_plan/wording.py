@@ -4,7 +4,7 @@ import math
 
 from procap_pipeline.analyses.sampling_plan.design import Design, SequentialPlan
 from procap_pipeline.analyses.sampling_plan.lot import Lot
-from procap_pipeline.formatting import count_of, decimals_for, fixed, significant
+from procap_pipeline.formatting import as_given, count_of, decimals_for, fixed, significant
 from procap_pipeline.stats.sampling.attributes import AttributePlan
 from procap_pipeline.stats.sampling.means import MeanPlan
 from procap_pipeline.stats.sampling.sequential_means import SequentialMeanPlan
@@ -40,18 +40,23 @@ def _rule_by_variables(plan: VariablesPlan) -> str:
 
 
 def _sequential_rule(plan: SequentialPlan, noun: str) -> str:
-    h1, h2, slope = (significant(abs(x), 5) for x in (plan.h1, plan.h2, plan.slope))
+    h1, h2, slope = (significant(x, 5) for x in (plan.h1, plan.h2, plan.slope))
     lines = f"{slope} n − {h1} or less, and reject at {slope} n + {h2} or more"
-    if plan.slope < 0:
-        lines = f"{h1} − {slope} n or more, and reject at −{h2} − {slope} n or less"
     total, tie = f"the {noun}s so far", "accept"
     if isinstance(plan, SequentialMeanPlan):
-        total, tie = "the sum of the deviations from the acceptable mean", "reject"
-        total += ", without its sign" * plan.two_sided
-    text = f"After each item n, take {total}. Accept at {lines}."
+        total, tie = f"the sum of {summed(plan.center, plan.sides)} so far", "reject"
+        total += ", and drop the sum's sign" * (plan.sides == "both")
+    text = f"After n items, take {total}. Accept at {lines}."
     if plan.last:
         text += f" At item {plan.last:,}, the line of that slope through 0 decides; on it, {tie}."
     return text
+
+
+def summed(acceptable: float, sides: str) -> str:
+    """What a sequential plan for a mean adds up for each item."""
+    if sides == "lower":
+        return f"({as_given(acceptable)} − reading)"
+    return f"(reading {'+' if acceptable < 0 else '−'} {as_given(abs(acceptable))})"
 
 
 def short_rule(design: Design) -> str:

@@ -3,12 +3,15 @@
 import math
 from dataclasses import dataclass
 from itertools import count
+from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy import special
 
 from procap_pipeline.stats.base import Floats, Ints
 from procap_pipeline.stats.sampling.base import Demand, Performance
+
+Sides: TypeAlias = Literal["both", "lower", "upper"]
 
 _NEGLIGIBLE = 1e-8
 _WIDEST = 16.0
@@ -21,24 +24,24 @@ _OVERSHOOT = 0.5825971579
 class SequentialMeanPlan:
     """Sum the readings' deviations from `center`, and take its `progress` toward rejection.
 
-    After n items, accept at |slope| × n − h1 or less, and reject at |slope| × n + h2 or more.
+    After n items, accept at slope × n − h1 or less, and reject at slope × n + h2 or more.
     """
 
     h1: float
     h2: float
     slope: float
-    """Half the step from the acceptable mean to the rejectable one."""
+    """Half the distance from the acceptable mean to the rejectable one."""
     center: float
     sigma: float
-    two_sided: bool
+    sides: Sides
     last: int | None = None
-    """The item at which the line |slope| × n decides, if neither of the others has."""
+    """The item at which the line slope × n decides, if neither of the others has."""
 
     def progress(self, sums: Floats) -> Floats:
-        return np.abs(sums) if self.two_sided else math.copysign(1, self.slope) * sums
+        return np.abs(sums) if self.sides == "both" else sums if self.sides == "upper" else -sums
 
     def lines(self, n: Ints) -> tuple[Floats, Floats]:
-        middle, is_open = abs(self.slope) * n, n < (self.last or math.inf)
+        middle, is_open = self.slope * n, n < (self.last or math.inf)
         return middle - self.h1 * is_open, middle + self.h2 * is_open
 
     def performance(self, levels: Floats) -> Performance:
@@ -49,7 +52,7 @@ class SequentialMeanPlan:
         unit, inward = self.sigma * math.sqrt(items), _OVERSHOOT * (1 - items**-0.5)
         drifts = self.progress(levels - self.center) * items / unit
         h1, h2 = self.h1 / unit - inward, self.h2 / unit - inward
-        walk = _Walk(h1, h2, abs(self.slope) * items / unit, self.two_sided, steps)
+        walk = _Walk(h1, h2, self.slope * items / unit, self.sides == "both", steps)
         accepted, taken = walk.outcomes(drifts)
         return Performance(accepted.clip(0, 1), taken * items)
 
@@ -105,5 +108,5 @@ def sequential_mean_plan(
     """Two sides are two of Wald's tests back to back, each with half of alpha."""
     step = demand.rejectable - demand.acceptable
     h1, h2 = (limit * sigma * sigma / abs(step) for limit in demand.wald_limits(1 + two_sided))
-    slope = abs(step) / 2 if two_sided else step / 2
-    return SequentialMeanPlan(h1, h2, slope, demand.acceptable, sigma, two_sided, last)
+    sides: Sides = "both" if two_sided else "upper" if step > 0 else "lower"
+    return SequentialMeanPlan(h1, h2, abs(step) / 2, demand.acceptable, sigma, sides, last)
