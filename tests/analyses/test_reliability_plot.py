@@ -231,3 +231,19 @@ def test_the_full_list_of_candidates_fits_two_pages():
     first, second = pdf_pages(found.to_pdf())
     assert "Both limits" in first
     assert "Candidates, by correlation" in second
+
+
+@pytest.mark.parametrize(
+    ("limits", "verdict"),
+    [({"lower": -6}, "pass"), ({"lower": -1.9}, "review"), ({"lower": -1}, "fail"), ({}, "none")],
+)
+def test_with_no_requirement_the_verdict_is_against_95_percent(limits, verdict):
+    # Normal shares: 0.841 above −1, and 0.971 above −1.9, which 20 readings cannot prove.
+    result = plot(ideal(20, 0, 1), **PLAIN, limits=limits)
+    assert result.verdict == verdict
+    assert ("default_requirement" in codes(result)) == bool(limits)
+
+
+@pytest.mark.parametrize(("lower", "said"), [(0, True), (2, False)])
+def test_auto_says_when_a_limit_keeps_it_from_the_logarithm(lower, said):
+    assert ("transformations_not_tried" in codes(plot(EXAMPLE, limits={"lower": lower}))) == said

@@ -18,7 +18,7 @@ _FEW_POINTS = 8
 
 
 def study_findings(study: Study) -> list[Finding]:
-    checks = (_straightness, _choice, _constants, _bounds, _reach)
+    checks = (_straightness, _choice, _passed_over, _constants, _bounds, _reach)
     return [finding for check in checks for finding in check(study)]
 
 
@@ -50,20 +50,29 @@ def _choice(study: Study) -> Iterator[Finding]:
     )
     action = "Fix both in the protocol, from earlier data."
     yield Finding("chosen_from_data", "warning", message, action)
-    bound, least = study.reliability.calibrated.bound or 0, _least(study)
+    bound, least = study.reliability.calibrated.bound or 0, spec.requirement.reliability
     if lowest < bound:
         rival = next(rival.pairing for rival in study.rivals if rival.bound == lowest)
-        decisive = spec.requirement is not None and lowest < least[0] <= bound
         message = (
             f"{x_title(rival.x)} with {y_title(rival.y)} is straight too, and gives a bound of "
-            f"only {share(lowest, least)}."
+            f"only {share(lowest, [least])}."
         )
-        if decisive:
+        if lowest < least <= bound:
             yield Finding(
                 "rivals_disagree", "critical", message, "Measure more, to tell them apart."
             )
         elif share(lowest) != share(bound):
             yield Finding("rival_bound", "info", message)
+
+
+def _passed_over(study: Study) -> Iterator[Finding]:
+    """A limit of 0 or less keeps the commonest transformation from `auto`."""
+    lower, points = study.spec.limits.lower, study.readings.points
+    only_the_limit = lower is not None and lower <= 0 < points.values[points.used.start]
+    if study.spec.x_transform == "auto" and only_the_limit:
+        message = "ln X, 1/X and Box-Cox were not tried: they are not defined at the lower limit."
+        action = "If no reading can be below it, make it limits.lower_boundary."
+        yield Finding("transformations_not_tried", "warning", message, action)
 
 
 def _constants(study: Study) -> Iterator[Finding]:
@@ -85,16 +94,18 @@ def _bounds(study: Study) -> Iterator[Finding]:
     if reliability is None:
         message = "No specification limit is given, so there is no reliability and no verdict."
         yield Finding("no_limits", "warning", message, "Add limits.lower, limits.upper or both.")
-    elif spec.requirement is None:
-        message = "No requirement is given, so there is no verdict."
-        yield Finding("no_requirement", "info", message, "Add requirement: {reliability: 0.95}.")
-    elif (reliability.calibrated.bound or 0) < _least(study)[0] <= reliability.regression_bound:
+        return
+    bound, least = reliability.calibrated.bound or 0, spec.requirement.reliability
+    if "requirement" not in spec.model_fields_set:
+        message = f"No requirement is given, so the verdict is against {as_given(least)}."
+        yield Finding("default_requirement", "info", message, "Set requirement.reliability.")
+    if bound < least <= reliability.regression_bound:
         message = (
-            f"The article's regression bound would meet {as_given(_least(study)[0])}, but it holds "
+            f"The article's regression bound would meet {as_given(least)}, but it holds "
             f"far less often than the {percent(spec.confidence)} that it claims."
         )
         yield Finding("regression_bound_misleads", "warning", message, "Measure more parts.")
-    elif abs((reliability.calibrated.bound or 0) - _least(study)[0]) < 2 * reliability.bound_error:
+    elif abs(bound - least) < 2 * reliability.bound_error:
         message = "The bound is within simulation error of the requirement."
         yield Finding("within_simulation_error", "warning", message, "Measure more parts.")
 
@@ -118,7 +129,3 @@ def _reach(study: Study) -> Iterator[Finding]:
     yield from out_of_specification(
         readings.values[~np.isnan(readings.values) & ~undecided], limits
     )
-
-
-def _least(study: Study) -> list[float]:
-    return [study.spec.requirement.reliability] if study.spec.requirement else []

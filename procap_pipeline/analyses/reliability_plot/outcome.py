@@ -43,17 +43,13 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
         basis = f"The plot of {x_title(pairing.x)} with {y_title(pairing.y)} has r = {r}."
         return "none", basis, Headline("r", r)
 
-    figure, least = study.reliability.calibrated, [requirement.reliability] if requirement else []
+    figure, least = study.reliability.calibrated, [requirement.reliability]
     text = (
         f"{share(figure.estimate, least)}, and at least {share(figure.bound, least)} with "
         f"{percent(study.spec.confidence)} confidence"
     )
     summary = f"The share in specification is {text}."
     objections = [_OBJECTIONS[f.code] for f in findings if f.severity == "critical"]
-    if requirement is None:
-        summary += f" But {objections[0]}." if objections else ""
-        return "none", summary, Headline("Reliability", text)
-
     verdict = Judgement(figure, least[0]).verdict
     outcome = {
         "pass": "The bound meets",

@@ -63,7 +63,8 @@ class ReliabilityPlotSpec(Spec):
     y_constant: Annotated[float, Field(ge=0.1, le=1000)] | None = None
     """The shape of weibull, power_normal or power_lognormal. By default it is searched for."""
     tail: Tail | None = None
-    requirement: ShareRequirement | None = None
+    requirement: ShareRequirement = ShareRequirement(reliability=0.95)
+    """The share in specification that the calibrated bound must reach."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -37,7 +37,7 @@ def study_values(study: Study) -> dict[str, object]:
         "censored": int(study.readings.censored.sum()),
         "points": line.count,
         "tail": study.readings.tail,
-        "requirement": spec.requirement and spec.requirement.model_dump(),
+        "requirement": spec.requirement.model_dump() if reliability else None,
         "confidence": spec.confidence,
     }
 
