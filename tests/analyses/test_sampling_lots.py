@@ -211,3 +211,9 @@ def test_one_pair_of_lines_serves_every_sequential_plan(keys, readings, formula,
     assert (values["running_total"], values["lot"]["running_total"]) == (formula, total)
     assert 3 * values["slope"] - values["h1"] < total < 3 * values["slope"] + values["h2"]
     assert values["slope"] > 0
+
+
+@pytest.mark.parametrize("readings", [[True, False], ["Yes", "no"]])
+def test_yes_and_no_are_refused_as_unclear(readings):
+    with pytest.raises(procap.InputError, match="could mean sound or defective"):
+        lot(readings, **N52_C2)

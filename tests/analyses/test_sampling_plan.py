@@ -322,3 +322,16 @@ def test_the_risk_with_two_limits_matches_simulation(sigma):
         outside = stats.beta.cdf(0.5 - q * n**0.5 / (2 * n - 2), n / 2 - 1, n / 2 - 1)
     accepted = np.mean(outside.sum(axis=0) <= values["m"])
     assert values["consumer_risk"] == pytest.approx(accepted, abs=0.002)
+
+
+def test_a_measured_plan_may_name_the_normal_distribution():
+    assert plan(**SHARES, kind="variables", distribution="normal").values["n"] == 55
+    with pytest.raises(procap.InputError, match="normal is for kind: variables or mean"):
+        plan(**SHARES, distribution="normal")
+
+
+def test_a_slight_excess_of_risk_is_a_warning_too():
+    result = plan(**SHARES, kind="variables", limits={"lower": 0, "upper": 1})
+    assert 0.1 < result.values["consumer_risk"] < 0.11
+    finding = codes(result)["consumer_risk_exceeded"]
+    assert (finding.severity, finding.action) == ("warning", "Ask for a lower beta.")

@@ -13,13 +13,12 @@ from procap_pipeline.analyses.sampling_plan.wording import risk_text, short_rule
 from procap_pipeline.analyses.single_sample import check_normality, out_of_specification, poor_fit
 from procap_pipeline.errors import InputError
 from procap_pipeline.formatting import as_given, count_of, p_clause, percent, significant
-from procap_pipeline.results.outcome import Finding, Severity
+from procap_pipeline.results.outcome import Finding
 from procap_pipeline.stats.base import Floats
 from procap_pipeline.stats.normality import FEWEST_READINGS
 from procap_pipeline.stats.resolution import tally
 from procap_pipeline.stats.sampling.variables import VariablesPlan
 
-_SLIGHT_EXCESS = 1.1
 _SIGMA_SIGNIFICANCE = 0.01
 
 
@@ -28,14 +27,12 @@ def plan_findings(design: Design) -> Iterator[Finding]:
     asked = {"producer": demand.alpha, "consumer": demand.beta}
     for (party, limit), risk in zip(asked.items(), design.risks, strict=True):
         if risk > limit * (1 + 1e-6):
-            slight = risk <= limit * _SLIGHT_EXCESS
             message = (
                 f"The {party}'s risk is {risk_text(risk, limit)}, above the {percent(limit)} asked."
             )
-            if isinstance(plan, VariablesPlan) and plan.width and slight:
+            if isinstance(plan, VariablesPlan) and plan.width and spec.n is None:
                 message += " That is for a lot with parts beyond both limits."
-            severity: Severity = "info" if slight else "warning"
-            yield Finding(f"{party}_risk_exceeded", severity, message, _remedy(design))
+            yield Finding(f"{party}_risk_exceeded", "warning", message, _remedy(design, party))
     if isinstance(plan, VariablesPlan) and plan.width and plan.sigma:
         least = 2 * float(special.ndtr(-plan.width / plan.sigma / 2))
         if least > demand.acceptable:
@@ -107,12 +104,14 @@ def _assumptions(design: Design, ordered: Floats) -> Iterator[Finding]:
             )
 
 
-def _remedy(design: Design) -> str:
+def _remedy(design: Design, party: str) -> str:
     spec = design.spec
     if spec.n is None and spec.c is None:
-        return "Raise truncate_at." if spec.truncate_at else "If that matters, ask for a lower one."
+        ask = "a lower alpha" if party == "producer" else "a lower beta"
+        ask = "a higher confidence" if spec.requirement and party == "consumer" else ask
+        return f"{'Raise truncate_at, or ask' if spec.truncate_at else 'Ask'} for {ask}."
     try:
         free = design_plan(spec.model_copy(update=dict.fromkeys(("n", "c", "k"))))
     except InputError:
         return "Take a larger sample."
-    return f"A plan that keeps both risks has {short_rule(free)}."
+    return f"The plan for both risks has {short_rule(free)}."

@@ -12,7 +12,7 @@ from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import Floats, Mask
 from procap_pipeline.stats.conformance import beyond
 
-# True, false, yes and no are missing on purpose: they may answer "good?" or "defective?".
+_AMBIGUOUS = ("true", "false", "yes", "no", "y", "n")
 _SOUND = ("pass", "passed", "p", "ok", "good", "go", "accept", "accepted", "conforming")
 _FAULTY = (
     "fail", "failed", "f", "nok", "not ok", "ng", "bad", "no go", "no-go", "nogo", "reject",
@@ -79,6 +79,8 @@ def _faults(spec: SamplingSpec, table: Table, column: str) -> Floats:
             raise InputError(message, key=("columns", "size"))
         return marks
 
+    if (unclear := np.isin(names, _AMBIGUOUS)[labels.codes] & ~table.excluded).any():
+        table.refuse(unclear, column, _why_unclear)
     values = table.numbers(column)
     if not limits or spec.columns.size:
         if (wrong := (values < 0) | (values % 1 > 0)).any():
@@ -94,6 +96,10 @@ def _faults(spec: SamplingSpec, table: Table, column: str) -> Floats:
             key=("limits",),
         )
     return np.where(np.isnan(values), np.nan, outside)
+
+
+def _why_unclear(cell: str) -> str:
+    return f"{quote(cell)} could mean sound or defective. Write pass and fail, or 0 and 1."
 
 
 def _why_no_size(cell: str) -> str:

@@ -20,7 +20,6 @@ _Conflicts: TypeAlias = Iterator[tuple[Key, str]]
 _KINDS_OF_KEY = {
     "sigma": ("variables", "mean"),
     "sides": ("mean",),
-    "distribution": ("attribute",),
     "requirement": ("attribute",),
     "c": ("attribute",),
     "k": ("variables",),
@@ -57,8 +56,8 @@ class SamplingSpec(Spec):
     """The standard deviation of single readings, if known. A plan for a mean needs it."""
     sides: Literal["both", "lower", "upper"] | None = None
     """Which shifts of a mean to reject. By default, those toward `rejectable`."""
-    distribution: CountModel | None = None
-    """Of the count of faults. By default binomial, or hypergeometric with a `lot_size`."""
+    distribution: CountModel | Literal["normal"] | None = None
+    """Of faults: binomial, or with a `lot_size` hypergeometric. Measured plans are normal."""
     lot_size: Items | None = None
     """How many items the lot holds."""
     requirement: ShareRequirement | None = None
@@ -77,7 +76,8 @@ class SamplingSpec(Spec):
     @property
     def count_model(self) -> CountModel:
         finite = self.lot_size and not self.sequential
-        return self.distribution or ("hypergeometric" if finite else "binomial")
+        given = None if self.distribution == "normal" else self.distribution
+        return given or ("hypergeometric" if finite else "binomial")
 
     @property
     def two_sided(self) -> bool:
@@ -109,6 +109,10 @@ class SamplingSpec(Spec):
         for key, kinds in _KINDS_OF_KEY.items():
             if getattr(self, key) is not None and self.kind not in kinds:
                 yield (key,), f"{key} is for kind: {' or '.join(kinds)}, and this is {self.kind}."
+        if self.distribution and (self.distribution == "normal") == (self.kind == "attribute"):
+            kinds_of_model = "variables or mean" if self.kind == "attribute" else "attribute"
+            message = f"distribution: {self.distribution} is for kind: {kinds_of_model}"
+            yield ("distribution",), f"{message}, and this is {self.kind}."
         for key in ("n", "c") if self.sequential else ("truncate_at",):
             if getattr(self, key) is not None:
                 yield (key,), f"{key} needs sequential: {'false' if self.sequential else 'true'}."
