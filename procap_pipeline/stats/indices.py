@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from procap_pipeline.stats.base import Estimate, Floats, Sigma
+from procap_pipeline.stats.conformance import beyond
 from procap_pipeline.stats.summary import Summary
 
 
@@ -140,9 +141,8 @@ def expected_ppm(scores: ZScores) -> PartsPerMillion:
 def count_outside(readings: Floats, tolerance: Tolerance) -> tuple[int | None, int | None]:
     """How many readings lie below and above the limits. One on a limit conforms."""
     lower, upper = tolerance.lower, tolerance.upper
-    # A spreadsheet's 10.1 + 0.2 may differ from a limit of 10.3 in its last bits.
-    below = None if lower is None else int((readings < lower - 4 * math.ulp(lower)).sum())
-    above = None if upper is None else int((readings > upper + 4 * math.ulp(upper)).sum())
+    below = None if lower is None else int(beyond(readings, "lower", lower).sum())
+    above = None if upper is None else int(beyond(readings, "upper", upper).sum())
     return below, above
 
 
