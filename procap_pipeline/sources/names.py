@@ -22,3 +22,15 @@ def tidy(text: str) -> str:
 def count_named(cells: Iterable[str | None], wanted: frozenset[str]) -> int:
     """How many of the folded names in `wanted` are among `cells`."""
     return len(wanted.intersection(fold(cell) for cell in cells if cell))
+
+
+def join_header_rows(
+    upper: Iterable[str | None], lower: Iterable[str | None], wanted: frozenset[str]
+) -> list[str]:
+    """Names such as "Ann Trial 1". A blank above a name is the rest of a merged cell."""
+    names, above = [], ""
+    for own, below in zip(upper, lower, strict=True):
+        above = own or (above if below else "")
+        choices = [tidy(name) for name in (f"{above} {below or ''}", below or "", own or "")]
+        names.append(next((name for name in choices if fold(name) in wanted), choices[0]))
+    return names

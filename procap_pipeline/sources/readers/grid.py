@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from procap_pipeline.errors import InputError, Problem, quote
-from procap_pipeline.sources.names import count_named, fold, tidy
+from procap_pipeline.sources.names import count_named, fold, join_header_rows, tidy
 from procap_pipeline.sources.numbers import MISSING_MARKS, looks_numeric
 from procap_pipeline.sources.sheet import UNHEADED
 from procap_pipeline.spec.data import Reading, parse_range
@@ -21,6 +21,7 @@ _UNITS = """mm cm m km um µm μm nm in inch inches mil thou ft " g kg mg µg lb
     °f k v mv a ma ohm ω w kw hz khz rpm l ml db hrc hrb hv hb pcs cp cst micron microns"""
 _Row = tuple[str | None, ...]
 _KNOWN_UNITS = frozenset(_UNITS.split())
+_TWO_ROWS = 'Under a header of two rows, the spec can name a column by both, as "Ann Trial 1".'
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,15 @@ def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset
         raise InputError(message, key=("data", "header_row"))
 
     headers = [tidy(cell or "") for cell in grid.row(header)]
-    _check_headers(headers, f"{name}, row {header + 1}", wanted)
     read_as = {"header_row": str(header + 1)} if header else {}
+    for top in range(max(header - 1, 0), min(header + 1, grid.height - 1)):
+        joined = join_header_rows(grid.row(top), grid.row(top + 1), wanted)
+        # One name could match by chance, as "A 1" would a column A whose first reading is 1.
+        if count_named(joined, wanted) > count_named(headers, wanted) + 1:
+            header, headers = top + 1, joined
+            read_as["header_row"] = f"{top + 1} and {top + 2}"
+            break
+    _check_headers(headers, f"{name}, row {header + 1}", wanted, header > 0)
     if options.range:
         read_as["range"] = options.range
     positions = np.flatnonzero(filled[header + 1 :]) + header + 1
@@ -82,7 +90,7 @@ def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset
     if positions.size and _numbers_the_columns(grid.row(int(positions[0])), headers):
         message = (
             "This row numbers the columns under one header, and holds no readings. "
-            "Give each column its own name, or set data.header_row."
+            f"Give each column its own name, or set data.header_row. {_TWO_ROWS}"
         )
         raise InputError(Problem(message, f"{name}, row {positions[0] + 1}"))
     if not positions.size:
@@ -147,18 +155,20 @@ def _is_caption(row: _Row) -> bool:
     return first.endswith(":") and not (rest and rest[0].endswith(":"))
 
 
-def _check_headers(headers: list[str], place: str, wanted: frozenset[str]) -> None:
+def _check_headers(
+    headers: list[str], place: str, wanted: frozenset[str], below_another: bool
+) -> None:
     named = [header for header in headers if header]
     has_reading = any(re.fullmatch(r"-?\d+[.,]\d{2,}", header) for header in named)
     if (has_reading or all(map(looks_numeric, named))) and not count_named(named, wanted):
         message = "This row holds numbers, not column names. Add a header, or set data.header_row."
         raise InputError(Problem(message, place))
-    refuse_repeats(named, place)
+    refuse_repeats(named, place, f" {_TWO_ROWS}" * below_another)
 
 
-def refuse_repeats(headers: list[str], place: str) -> None:
+def refuse_repeats(headers: list[str], place: str, hint: str = "") -> None:
     repeated = [
-        Problem(f"{uses} columns are named {quote(header)}. Give each its own name.", place)
+        Problem(f"{uses} columns are named {quote(header)}. Give each its own name.{hint}", place)
         for header, uses in Counter(headers).items()
         if uses > 1
     ]
