@@ -41,6 +41,11 @@ def names(result):
         (["Pat1", "pat2", "Tim1", "Tim2"], ["Pat", "Tim"]),
         (["Ann trial 1", "Ann trial 2", "Jörg (1)", "Jörg (2)"], ["Ann", "Jörg"]),
         (["Op1_T1", "Op1_T2", "Op2T1", "Op2T2"], ["Op1", "Op2"]),
+        (["T1 Op1", "T2 Op1", "T1 Op2", "T2 Op2"], ["Op1", "Op2"]),
+        (["Trial 1 (Ann)", "Trial 2 (Ann)", "Trial 1 (Bob)", "Trial 2 (Bob)"], ["Ann", "Bob"]),
+        (["Ann 1st try", "Ann 2nd try", "Bob 1st", "Bob 2nd"], ["Ann", "Bob"]),
+        (["A1 (mm)", "A2 (mm)", "B1 (mm)", "B2 (mm)"], ["A", "B"]),
+        (["Shift R 1", "Shift R 2", "Shift T 1", "Shift T 2"], ["Shift R", "Shift T"]),
     ],
 )
 def test_operators_are_read_from_the_headers_and_stated(headers, operators):
@@ -60,9 +65,9 @@ def test_operators_can_be_named(operators):
 
 def test_headers_that_do_not_say():
     assert "list who in operators" in refusal(headed, ["w", "x", "y", "z"])
-    assert "which number" in refusal(headed, ["T1 Op1", "T2 Op1", "T1 Op2", "T2 Op2"])
+    assert "which number" in refusal(headed, ["T1_1", "T2_1", "T1_2", "T2_2"])
     assert "evenly" in refusal(headed, ["w", "x", "y", "z"], operators=["a", "b", "c"])
-    for stem, severity in (("Trial ", "info"), ("Op", "warning")):
+    for stem, severity in (("Trial ", "info"), ("Bore", "warning")):
         result = headed([f"{stem}{number}" for number in range(1, 5)])
         assert result.values["n_operators"] == 1
         assert codes(result)["operators_from_headers"].severity == severity
@@ -85,6 +90,39 @@ def test_a_column_for_each_trial_beside_an_operator_column():
     assert variances(result) == pytest.approx(variances(gage_rr()))
 
 
+def test_a_column_for_each_numbered_operator():
+    rows = [line.split(",") for line in SHEET_G.splitlines()[1:]]
+    content = "part,Operator 1,Operator 2\n" + "".join(
+        f"{p},{a},{c}\n{p},{b},{d}\n" for p, a, b, c, d in rows
+    )
+    result = run(content, columns={"part": "part", "value": ["Operator 1", "Operator 2"]})
+    assert variances(result) == pytest.approx(variances(gage_rr()))
+
+
+def test_trials_are_not_taken_for_parts():
+    columns = {"operator": "who", "value": ["Trial 1", "Trial 2"]}
+    content = "who,Trial 1,Trial 2\nA,1.0,1.1\nA,2.0,2.1\nB,1.1,1.1\nB,2.0,2.2\n"
+    assert "columns.part is required" in refusal(run, content, columns=columns)
+
+
+@pytest.mark.parametrize(
+    ("header", "word"),
+    [
+        (",Ann,,Bob,\npart,Trial 1,Trial 2,Trial 1,Trial 2", "Trial "),
+        ("Bore gage,,,,\n\npart,Ann,,Bob,\n,1,2,1,2", ""),
+        ("Appraiser,Ann,Ann,Bob,Bob\npart,T1,T2,T1,T2", "T"),
+    ],
+)
+@pytest.mark.parametrize("roles", [{"part": "part"}, {}])
+def test_operators_above_their_trials(header, word, roles):
+    content = SHEET_G.replace("part,A1,A2,B1,B2", header)
+    value = [f"{name} {word}{trial}" for name in ("Ann", "Bob") for trial in (1, 2)]
+    result = run(content, columns=roles | {"value": value})
+    assert names(result) == ["Ann", "Bob"]
+    assert variances(result) == pytest.approx(variances(gage_rr()))
+    assert "by both" in refusal(run, content, columns={"part": "part", "value": ["x", "y"]})
+
+
 def test_the_paper_form_with_a_column_for_each_part():
     result = run(
         FORM,
@@ -99,6 +137,10 @@ def test_an_automatic_gage_must_say_that_its_columns_are_parts():
     assert "trials_outnumber_parts" in codes(run(content, columns=columns))
     result = run(content, columns=columns, layout="column_per_part")
     assert variances(result)["repeatability"] == pytest.approx(0.01 / 3)
+    headed_so = run(
+        content.replace("P", "Part "), columns={"value": ["Part 1", "Part 2", "Part 3"]}
+    )
+    assert variances(headed_so) == variances(result)
 
 
 def test_a_blank_cell_and_a_bad_one():

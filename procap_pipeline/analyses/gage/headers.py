@@ -1,4 +1,4 @@
-"""Which operator filled in each column of a wide sheet."""
+"""What the headers of a wide sheet say its columns are: whose trials, or which parts."""
 
 import re
 
@@ -6,20 +6,33 @@ from procap_pipeline.errors import InputError, quote, some_of
 from procap_pipeline.results.outcome import Finding, Severity
 from procap_pipeline.sources.names import fold
 
-_TRIAL = r"(?:trial|try|test|run|rep(?:eat|licate)?|pass|reading|measurement|value|[mrtx])"
-_NUMBERED = re.compile(r"(.*?)[\W_]*\d+\)?")
+_TRIAL_WORD = r"trial|try|test|run|rep(?:eat|licate)?|pass|reading|measurement|value|t"
+_TRIAL = rf"(?:{_TRIAL_WORD}|[mrx])"
+_OPERATOR = r"op(?:er(?:ator)?)?|appr(?:aiser)?|insp(?:ector)?|tech(?:nician)?|rater"
+_PART = r"part|piece|unit|item"
+_NUMBER = r"[\W_]*(?:no\.?\s*)?\d+"
+_UNIT = re.compile(r"\s*[(\[][^\d()]+[)\]]$")
+_NUMBERED = re.compile(rf"(?i)(.*?)[\W_]*\d+(?:\)|st|nd|rd|th)?(?:\s+{_TRIAL})?")
 # The word must not be cut from the end of a name, as t from Pat.
-_ENDS_IN_TRIAL = re.compile(rf"(?i)(?:(?<=\d)|(?<=.)[\W_]+){_TRIAL}$")
+_ENDS_IN_TRIAL = re.compile(rf"(?i)(.+?)(?:(?<=\d)|[\W_]+)({_TRIAL})")
 _BEGINS_WITH_TRIAL = re.compile(rf"(?i){_TRIAL}[\W_]*\d")
+_TRIAL_THEN_NAME = re.compile(rf"(?i)(?:{_TRIAL_WORD}){_NUMBER}[\W_]*([^\W\d_].*?)[)\]]?")
+
+
+def name_parts(headers: list[str]) -> bool:
+    return _all_numbered(_PART, headers)
+
+
+def name_trials(headers: list[str]) -> bool:
+    return _all_numbered(_TRIAL_WORD, headers)
 
 
 def column_owners(headers: list[str], named: list[str]) -> tuple[list[str], list[Finding]]:
     """Unless they are `named`, from headers such as A1 or "Ann trial 2", with a finding."""
     if named:
         return [name for name in named for _ in range(len(headers) // len(named))], []
-    matches = [_NUMBERED.fullmatch(header) for header in headers]
-    stems = [_ENDS_IN_TRIAL.sub("", match[1]) for match in matches if match]
-    if len(stems) < len(headers):
+    stems = None if _all_numbered(_OPERATOR, headers) else _stems(_without_unit(headers))
+    if stems is None:
         return headers, [_stated("the names of operators")]
 
     spelling = {fold(stem): stem for stem in reversed(stems)}
@@ -39,6 +52,36 @@ def column_owners(headers: list[str], named: list[str]) -> tuple[list[str], list
         columns.setdefault(owner, []).append(header)
     shares = (f"{owner} ({', '.join(own)})" for owner, own in columns.items())
     return owners, [_stated(f"operators {some_of(shares, 4)}")]
+
+
+def _stems(headers: list[str]) -> list[str] | None:
+    """Each header less its trial, if all have one."""
+    if found := _match_all(_TRIAL_THEN_NAME, headers):
+        return [match[1] for match in found]
+    if not (found := _match_all(_NUMBERED, headers)):
+        return None
+    stems = [match[1] for match in found]
+    ends = [_ENDS_IN_TRIAL.fullmatch(stem) for stem in stems]
+    # A letter that differs, as in "Appraiser R 1" and "Appraiser T 1", belongs to the name.
+    if len({fold(end[2]) for end in ends if end and len(end[2]) == 1}) > 1:
+        return stems
+    return [end[1] if end else stem for end, stem in zip(ends, stems, strict=True)]
+
+
+def _without_unit(headers: list[str]) -> list[str]:
+    """What all have in brackets at the end, as in "A1 (mm)", tells none from another."""
+    ends = {match and fold(match[0]) for match in map(_UNIT.search, headers)}
+    return [_UNIT.sub("", header) for header in headers] if len(ends) == 1 else headers
+
+
+def _all_numbered(words: str, headers: list[str]) -> bool:
+    return bool(_match_all(re.compile(rf"(?i)(?:{words}){_NUMBER}"), _without_unit(headers)))
+
+
+def _match_all(pattern: re.Pattern[str], texts: list[str]) -> list[re.Match[str]]:
+    """Empty unless every one matches."""
+    found = [match for text in texts if (match := pattern.fullmatch(text))]
+    return found if len(found) == len(texts) else []
 
 
 def _stated(reading: str, severity: Severity = "info") -> Finding:

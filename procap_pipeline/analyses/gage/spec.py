@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from procap_pipeline.analyses.gage.headers import name_parts, name_trials
 from procap_pipeline.errors import InputError, Problem, quote
 from procap_pipeline.sources.names import fold
 from procap_pipeline.spec.fields import ListOf, Name, Number
@@ -48,15 +49,18 @@ class OperatorStudySpec(GageSpec):
     """A study in which operators take turns at the same parts."""
 
     layout: Literal["row_per_part", "column_per_part"] | None = None
-    """Of a wide sheet. By default its columns are parts if there is an operator and no part."""
+    """Of a wide sheet. With no part, its columns are parts if so headed, or beside an operator."""
     operators: ListOf[Name] = []
     """Who filled in a wide sheet's columns, which are shared out among them evenly, in order."""
 
     @property
     def columns_are_parts(self) -> bool:
-        roles = self.columns.by_role()
-        usual = len(self.reading_columns) > 1 and "operator" in roles and "part" not in roles
-        return self.layout == "column_per_part" if self.layout else usual
+        if self.layout:
+            return self.layout == "column_per_part"
+        roles, headers = self.columns.by_role(), self.reading_columns
+        if len(headers) == 1 or "part" in roles:
+            return False
+        return "operator" in roles or name_parts(headers)
 
     @model_validator(mode="after")
     def _one_layout(self) -> Self:
@@ -67,6 +71,12 @@ class OperatorStudySpec(GageSpec):
                 "With layout: column_per_part the headers name the parts. Remove columns.part."
             )
             raise InputError(message, key=("columns", "part"))
+        if self.columns_are_parts and not self.layout and name_trials(self.reading_columns):
+            raise InputError(
+                f"Columns such as {quote(self.reading_columns[0])} look like trials, so "
+                "columns.part is required. If they are parts, set layout: column_per_part.",
+                key=("columns",),
+            )
         if count == 1 and "part" not in roles:
             raise InputError(
                 f"columns.part is required. Add it, or list a wide sheet's columns under {main}.",
