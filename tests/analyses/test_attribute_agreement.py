@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
-from procap_pipeline.stats.gage.agreement import grey_zones
+from procap_pipeline.stats.gage.agreement import error_rate, grey_zones
 from tests.gage_support import study_by_roles
 from tests.support import codes, pdf_pages, refusal
 
@@ -40,6 +41,9 @@ def one_miss(labels):
         (1, 0, "warning"),
         ("P", "F", "warning"),
         ("+", "-", "warning"),
+        ("✓", "✗", "info"),
+        ("OK", "X", "warning"),
+        ("Clean", "Reject", "warning"),
     ],
 )
 def test_an_accepting_label_that_is_inferred_is_stated(good, bad, severity):
@@ -51,6 +55,25 @@ def test_an_accepting_label_that_is_inferred_is_stated(good, bad, severity):
     assert ann["effectiveness"]["estimate"] == pytest.approx(0.7)
     finding = codes(result)["accept_assumed"]
     assert (finding.severity, finding.message.startswith(f'"{good}" was')) == (severity, True)
+
+
+@pytest.mark.parametrize("trials", [1, 3])
+def test_repeating_the_same_ratings_does_not_narrow_the_rates_intervals(trials):
+    data = table("F" * 8 + "P" * 12, Ann=["PP" + "F" * 6 + "P" * 12] * trials)
+    (ann,) = agreement(data).values["operators"]
+    for key, count, parts in (("misses", 2, 8), ("false_alarms", 0, 12)):
+        exact = stats.binomtest(count, parts).proportion_ci()
+        assert [ann[key]["lower"], ann[key]["upper"]] == pytest.approx([*exact])
+        assert (ann[key]["count"], ann[key]["total"]) == (count * trials, parts * trials)
+
+
+@pytest.mark.parametrize("correlation", [0.01, 0.5, 0.99])
+@pytest.mark.parametrize("rate", [0.05, 0.3])
+def test_a_rate_s_interval_covers_when_some_parts_are_harder(rate, correlation):
+    rng, ratings, weight = np.random.default_rng(0), np.tile([3, 3, 9, 2], 5), 1 / correlation - 1
+    chances = rng.beta(rate * weight, (1 - rate) * weight, (1000, ratings.size))
+    found = [error_rate(wrong, ratings, 0.95) for wrong in rng.binomial(ratings, chances)]
+    assert np.mean([each.lower <= rate <= each.upper for each in found]) >= 0.95
 
 
 def test_other_labels_are_never_guessed():
@@ -179,6 +202,7 @@ def test_a_grey_zone_spans_every_doubtful_part_on_its_side(parts, lower, upper):
     ("data", "keys", "message"),
     [
         (table("PP", Ann=["PP", "PP"]), {}, 'Every rating is "P"'),
+        (table(None, Ann=["X ", "X "]), {}, "A blank counts as no rating"),
         (table(None, Ann=["PF"]), {}, "nothing to compare"),
         (table("  ", Ann=["PF", "PF"]), {}, "is empty"),
         (table("10", Ann=["PF"]), {}, "Use the same labels"),

@@ -165,6 +165,25 @@ def test_the_upper_limit_on_the_gage_is_graybill_and_wangs():
     )
 
 
+def test_limits_on_a_difference_of_mean_squares_are_those_of_ting_and_others():
+    values = gage_rr(simulated(operator=2, interaction=1), interaction_alpha=1).values
+    for name, against, divisor in (("part", "interaction", 9), ("interaction", "repeatability", 3)):
+        (a, m), (b, n) = (
+            (values["anova"][row]["ms"], values["anova"][row]["df"]) for row in (name, against)
+        )
+        g, h = (
+            1 - [m, n] / stats.chi2.ppf(0.975, [m, n]),
+            [m, n] / stats.chi2.ppf(0.025, [m, n]) - 1,
+        )
+        high, low = stats.f.ppf([0.975, 0.025], m, n)
+        g12 = ((high - 1) ** 2 - (g[0] * high) ** 2 - h[1] ** 2) / high
+        h12 = ((1 - low) ** 2 - (h[0] * low) ** 2 - g[1] ** 2) / low
+        lower = a - b - np.sqrt((g[0] * a) ** 2 + (h[1] * b) ** 2 + g12 * a * b)
+        upper = a - b + np.sqrt((h[0] * a) ** 2 + (g[1] * b) ** 2 + h12 * a * b)
+        found = values["variance"][name]
+        assert [found["lower"], found["upper"]] == pytest.approx([lower / divisor, upper / divisor])
+
+
 KINDS = [
     (simulated(1, interaction=1), {}),
     (simulated(2, part=0, operator=0), {"confidence": 0.5}),

@@ -15,14 +15,23 @@ from procap_pipeline.stats.gage.agreement import UNRATED
 _MOST_CATEGORIES = 30
 _MINUS_SIGNS = ("-", "–", "—")
 # Yes, no, true and false are not here: the question may have been "Is it defective?".
-_ACCEPTING = re.compile(r"accept(ed|able)?|pass(ed)?|ok(ay)?|go|good|conform(ing)?|io|gut")
+_ACCEPTING = re.compile(r"accept(ed|able)?|pass(ed)?|ok(ay)?|go|good|conform(ing)?|io|gut|[✓✔√]")
 _REJECTING = re.compile(
     r"reject(ed)?|fail(ed)?|nok|notok|nogo|ng|nogood|bad|nonconform(ing)?|defect(ive)?|scrap|"
-    r"unacceptable|nio|schlecht"
+    r"unacceptable|nio|schlecht|[✗✘]"
 )
 # Under such a header, 1 may well mean a bad part.
 _COUNTS_FAULTS = re.compile("defect|reject|fail|nonconform|scrap|bad|nok")
-_BY_CUSTOM = [("1", "0"), ("p", "f"), ("a", "r"), ("g", "ng"), ("g", "b"), ("+", "-")]
+_BY_CUSTOM = [
+    ("1", "0"),
+    ("p", "f"),
+    ("a", "r"),
+    ("g", "ng"),
+    ("g", "b"),
+    ("c", "nc"),
+    ("in", "out"),
+    ("+", "-"),
+]
 
 
 @dataclass
@@ -64,8 +73,11 @@ class Categories:
 
         words = [re.sub(r"[./-]", "", key) for key in keys]
         good = np.array([bool(_ACCEPTING.fullmatch(word)) for word in words])
-        plain = all(ok or _REJECTING.fullmatch(word) for ok, word in zip(good, words, strict=True))
-        if not plain:
+        bad = np.array([bool(_REJECTING.fullmatch(word)) for word in words])
+        plain = (good | bad).all()
+        if len(keys) == 2 and (good | bad).sum() == 1:
+            good = good if good.any() else ~bad  # Such as OK against X, or Clean against Reject.
+        elif not plain:
             if set(keys) == {"0", "1"} and _COUNTS_FAULTS.search(fold(header)):
                 return None, []
             custom = next((pair for pair in _BY_CUSTOM if set(pair) == set(keys)), ("",))

@@ -59,7 +59,8 @@ def run(spec: AgreementSpec, table: Table) -> Outcome:
         methods=(
             "Agreement and effectiveness count a part only if all its ratings are the same, or "
             f"right; their {percent(spec.confidence)} intervals are exact (Clopper-Pearson). Miss "
-            "and false-alarm rates count single ratings. Kappa is Cohen's against the reference "
+            "and false-alarm rates count single ratings, but their intervals count parts, since "
+            "ratings of one part are not independent. Kappa is Cohen's against the reference "
             "and between two operators, paired by trial, and Fleiss' among repeated ratings."
         ),
         plot_data={

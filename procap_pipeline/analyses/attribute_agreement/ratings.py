@@ -66,6 +66,8 @@ def read_ratings(spec: AgreementSpec, table: Table) -> Ratings:
         raise EstimationError(
             f"Every rating is {quote(categories.names[0])}, so agreement says nothing. Include "
             "both good and bad parts, and some near the limit."
+            + " A blank counts as no rating, so fill in any that stand for one."
+            * (not present.all())
         )
     if (reference == UNRATED).all() and (given != UNRATED).sum(axis=(1, 2)).max() < 2:
         raise EstimationError(

@@ -14,11 +14,13 @@ from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import Ints, Mask
 from procap_pipeline.stats.gage.agreement import (
     UNRATED,
+    ErrorRate,
     GreyZone,
     Proportion,
     cohen_kappa,
     count_ratings,
     cross_table,
+    error_rate,
     fleiss_kappa,
     grey_zones,
     proportion,
@@ -40,6 +42,9 @@ class Agreement:
     """Cohen's, against the reference."""
     miss_rate: float | None
     false_alarm_rate: float | None
+    misses: ErrorRate | None
+    false_alarms: ErrorRate | None
+    """The same two rates, with their counts and intervals."""
     table: Ints | None
     """Counts of ratings: a row for each right category, and a column for each one given."""
 
@@ -117,11 +122,12 @@ def _agreement(
     checked = (reference != UNRATED) & (totals > 0)
     table = cross_table(reference[:, np.newaxis], given, size)
 
-    def rate(truly: Mask) -> float | None:
-        """The share of the ratings of such parts that went the other way."""
-        total = table[truly].sum()
-        return float(table[truly][:, ~truly].sum() / total) if total else None
+    def errors(truly: Mask) -> ErrorRate | None:
+        """The ratings of such parts that went the other way."""
+        such = checked & truly[reference]
+        return error_rate(counts[such][:, ~truly].sum(axis=1), totals[such], confidence)
 
+    misses, alarms = (None, None) if accepting is None else (errors(~accepting), errors(accepting))
     return Agreement(
         name=name,
         n=int(totals.sum()),
@@ -132,8 +138,10 @@ def _agreement(
         ),
         # With one kind of part, kappa is 0 however good the operator.
         kappa=cohen_kappa(table) if np.count_nonzero(table.sum(axis=1)) > 1 else None,
-        miss_rate=None if accepting is None else rate(~accepting),
-        false_alarm_rate=None if accepting is None else rate(accepting),
+        miss_rate=misses.estimate if misses else None,
+        false_alarm_rate=alarms.estimate if alarms else None,
+        misses=misses,
+        false_alarms=alarms,
         table=table if checked.any() else None,
     )
 

@@ -22,6 +22,15 @@ class Proportion:
 
 
 @dataclass(frozen=True)
+class ErrorRate(Proportion):
+    """`count` in `total` ratings, with an interval that counts each part as one trial.
+
+    A part near the limit fools an operator again and again, so its ratings are not independent.
+    The interval is exact if they always agree, and errs on the wide side otherwise.
+    """
+
+
+@dataclass(frozen=True)
 class GreyZone:
     """The reference values between the last part that all reject and the first that all accept."""
 
@@ -31,12 +40,27 @@ class GreyZone:
 
 
 def proportion(hits: Mask, confidence: float) -> Proportion | None:
-    count, total, tail = int(hits.sum()), hits.size, (1 - confidence) / 2
+    count, total = int(hits.sum()), hits.size
     if not total:
         return None
+    return Proportion(count / total, *_exact_limits(count, total, confidence), count, total)
+
+
+def error_rate(wrong: Ints, ratings: Ints, confidence: float) -> ErrorRate | None:
+    """From each part's numbers of wrong ratings and of all ratings."""
+    count, total = int(wrong.sum()), int(ratings.sum())
+    if not total:
+        return None
+    # Kish's effective size, which is the number of parts if all were rated equally often.
+    parts, rate = total**2 / int(ratings @ ratings), count / total
+    return ErrorRate(rate, *_exact_limits(rate * parts, parts, confidence), count, total)
+
+
+def _exact_limits(count: float, total: float, confidence: float) -> tuple[float, float]:
+    tail = (1 - confidence) / 2
     lower = special.betaincinv(count, total - count + 1, tail) if count else 0.0
     upper = special.betaincinv(count + 1, total - count, 1 - tail) if count < total else 1.0
-    return Proportion(count / total, float(lower), float(upper), count, total)
+    return float(lower), float(upper)
 
 
 def count_ratings(ratings: Ints, categories: int) -> Ints:
