@@ -44,7 +44,7 @@ class _Cells:
     def operator_axis(self) -> Axis:
         middles = np.bincount(self.operators, self.places) / np.bincount(self.operators)
         ticks = list(zip(middles.tolist(), self.operator_names, strict=False))
-        return Axis("Operator" if any(self.operator_names) else "Parts in order", ticks)
+        return Axis("Operator", ticks)
 
     def legend(self, operator: int) -> str | None:
         return (
@@ -62,15 +62,20 @@ def charts(result: Result) -> dict[str, Chart]:
         [operator["name"] for operator in result.values["operators"]],
     )
     name = "Ranges (R)" if result.values["spread_chart"]["kind"] == "range" else "Sigmas (S)"
-    common = {"spread_by_part": _spread_by_part(cells, name), "summary": _summary(result)}
-    if result.values["method"] == "short_range":
-        return {key: replace(chart, shape="half") for key, chart in common.items()}
-    return common | {
-        "components": _components(result),
-        "spread_by_operator": _spread_by_operator(cells, name),
-        "means_by_operator": _means_by_operator(cells, result.values["mean"]),
-        "interaction": _interaction(cells, result.values["design"] == "crossed"),
-    }
+    shown = {"spread_by_part": _spread_by_part(cells, name), "summary": _summary(result)}
+    if result.values["method"] != "short_range":
+        several = len(cells.operator_names) > 1
+        shown = {
+            "components": _components(result),
+            **({"spread_by_operator": _spread_by_operator(cells, name)} if several else {}),
+            **shown,
+            "means_by_operator": _means_by_operator(cells, result.values["mean"]),
+        }
+        if several:
+            return shown | {
+                "interaction": _interaction(cells, result.values["design"] == "crossed")
+            }
+    return {key: replace(chart, shape="half") for key, chart in shown.items()}
 
 
 def _components(result: Result) -> Chart:
@@ -129,6 +134,8 @@ def _means_by_operator(cells: _Cells, mean: float) -> Chart:
         Points(x, cells["mean"]),
         *_limits(x, mean - margin, np.full(x.size, mean), mean + margin),
     ]
+    if len(cells.operator_names) == 1:
+        return Chart("Means (Xbar) by part", layers, Axis("Part", categories=cells.part_names))
     return Chart("Means (Xbar) by operator", layers, cells.operator_axis(), shape="third")
 
 
@@ -139,7 +146,7 @@ def _interaction(cells: _Cells, crossed: bool) -> Chart:
         x, y = cells.parts[own].astype(float), cells["mean"][own]
         layers.append(Line(x, y, series=operator))
         layers.append(Points(x, y, legend=cells.legend(operator), series=operator))
-    title = "Operator × part interaction" if crossed and cells.operators[-1] else "Means by part"
+    title = "Operator × part interaction" if crossed else "Means by part"
     return Chart(title, layers, Axis("Part", categories=cells.part_names), shape="third")
 
 
