@@ -133,6 +133,15 @@ def test_a_nested_study_with_shared_or_unique_part_names():
     assert "set design: nested" in refusal(gage_rr, unique)
 
 
+@pytest.mark.parametrize(("shift", "in_doubt"), [(0.15, True), (0.3, False)])
+def test_nested_operators_may_differ_only_by_their_parts(shift, in_doubt):
+    # F is 5 (shift + 0.038)² / 0.0623, so 2.8 or 9.2, and its 5 % point is 5.3.
+    data = DATA_G | {"value": DATA_G["value"] + shift * (DATA_G["operator"] == "B")}
+    found = codes(gage_rr(data, design="nested"))
+    assert "reproducibility_dominates" in found
+    assert ("operators_or_parts" in found) == in_doubt
+
+
 @pytest.mark.parametrize("method", ["anova", "range"])
 def test_one_operator_has_no_reproducibility(method):
     result = gage_rr({role: DATA_G[role] for role in ("value", "part")}, method=method)

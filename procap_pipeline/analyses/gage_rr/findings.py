@@ -123,6 +123,8 @@ def _dominance(study: Study) -> Iterator[Finding]:
         share = fixed(100 * variances[name].estimate / variances["gage"].estimate, 0)
         message = f"{name.capitalize()} dominates, with {share} % of the gage's variance."
         yield Finding(f"{name}_dominates", "info", message, _REMEDIES[name])
+        if name == "reproducibility":
+            yield from _luck_of_the_parts(study)
     elif study.spec.method == "short_range":
         message = (
             "The short range method cannot separate repeatability from reproducibility, and its "
@@ -133,6 +135,18 @@ def _dominance(study: Study) -> Iterator[Finding]:
         message = "There is one operator, so the gage's figure is its repeatability alone."
         action = "If several people use the gage, include them and set columns.operator."
         yield Finding("one_operator", "info", message, action)
+
+
+def _luck_of_the_parts(study: Study) -> Iterator[Finding]:
+    """In a nested study, even operators who agree get different means from different parts."""
+    anova = study.fit.anova
+    if study.spec.design == "nested" and anova and (p := anova.rows["operator"].p or 0.0) > 0.05:
+        yield Finding(
+            "operators_or_parts",
+            "warning",
+            f"The operators may differ only by the parts that each was given ({p_clause(p)}).",
+            "Give each more parts, or share each batch among them and use design: crossed.",
+        )
 
 
 def _basis(study: Study) -> Iterator[Finding]:
