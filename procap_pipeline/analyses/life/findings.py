@@ -5,10 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from procap_pipeline.analyses.life.estimation import threshold_rule
+from procap_pipeline.analyses.life.spec import LifetimesSpec
 from procap_pipeline.analyses.life.study import Study, judge
+from procap_pipeline.analyses.life.units import Units
 from procap_pipeline.errors import quote, some_of
 from procap_pipeline.formatting import as_given, count_of, fixed, grouped, p_clause, significant
 from procap_pipeline.results.outcome import Finding
+from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.life.distributions import CATALOGUE
 from procap_pipeline.stats.life.fit_tests import MOST_UNITS
 
@@ -32,9 +35,9 @@ def study_findings(study: Study) -> list[Finding]:
         _model_range,
         _stress_effect,
         _limits,
-        _data,
     )
-    return [finding for check in checks for finding in check(study)]
+    findings = [finding for check in checks for finding in check(study)]
+    return [*findings, *data_findings(study.spec, study.table, study.units)]
 
 
 def _fit(study: Study) -> Iterator[Finding]:
@@ -225,18 +228,16 @@ def _limits(study: Study) -> Iterator[Finding]:
         )
 
 
-def _data(study: Study) -> Iterator[Finding]:
-    columns, units = study.spec.columns, study.units
+def data_findings(spec: LifetimesSpec, table: Table, units: Units) -> Iterator[Finding]:
+    columns = spec.columns
     if columns.time and not (columns.status or columns.mode or columns.suspended):
         message = "No status column is named, so every unit is taken as failed."
         yield Finding("all_failed", "info", message, "If some survived, set columns.status.")
     if units.missing.size:
-        message = f"Left out for having no time: {study.table.name_rows(units.missing)}."
+        message = f"Left out for having no time: {table.name_rows(units.missing)}."
         yield Finding(
             "missing_times", "warning", message, "Leaving out survivors or failures biases the fit."
         )
     if units.withdrawn_in_intervals:
-        message = (
-            f"Units withdrawn in an interval count as leaving at its {study.spec.suspended_at}."
-        )
+        message = f"Units withdrawn in an interval count as leaving at its {spec.suspended_at}."
         yield Finding("withdrawals", "info", message, "Set suspended_at if that is not so.")

@@ -6,13 +6,15 @@ from procap_pipeline.analyses.life.estimation import positions_of
 from procap_pipeline.analyses.life.study import Study
 from procap_pipeline.stats.base import Floats
 from procap_pipeline.stats.life import plotting
+from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.distributions import Model
+from procap_pipeline.stats.life.nonparametric import Steps
 from procap_pipeline.stats.thinning import thin_ranks
 
 
 def plot_data(study: Study) -> dict[str, object]:
     fitted, data = study.fitted, study.in_use
-    times, points = _time_grid(study), _points(study)
+    times, points = _time_grid(study), points_of(data, study.steps, positions_of(study.spec))
     shown = thin_ranks(points.times.size)
     suspensions = (
         np.empty(0) if data is None else data.lower[data.suspended & (data.lower > 1e-300)]
@@ -53,15 +55,16 @@ def _time_grid(study: Study) -> Floats:
     return np.union1d(np.geomspace(low, high, 28), np.linspace(low, high, 20)[1:-1])
 
 
-def _points(study: Study) -> plotting.PaperPoints:
-    data, steps = study.in_use, study.steps
+def points_of(
+    data: Lifetimes | None, steps: Steps | None, positions: plotting.Positions
+) -> plotting.PaperPoints:
     if data is None or steps is None:
         return plotting.PaperPoints(np.empty(0), np.empty(0))
     if data.has_intervals or data.failures > plotting.MOST_POINTS:
         return plotting.PaperPoints(
             steps.time[steps.reliability > 0], 1 - steps.reliability[steps.reliability > 0]
         )
-    return plotting.paper_points(data, positions_of(study.spec))
+    return plotting.paper_points(data, positions)
 
 
 def _r_squared_by_threshold(study: Study, points: plotting.PaperPoints) -> dict[str, Floats] | None:

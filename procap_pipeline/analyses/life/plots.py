@@ -10,6 +10,7 @@ from procap_pipeline.formatting import as_given
 from procap_pipeline.results.study import Result
 from procap_pipeline.stats.base import Floats
 from procap_pipeline.stats.life.distributions import CATALOGUE
+from procap_pipeline.stats.life.families import Family
 
 _PERCENTS = (1e-4, 0.001, 0.01, 0.1, 1, 10, 50, 90, 99, 99.9)
 _FINER_PERCENTS = (0.2, 0.5, 2, 5, 20)
@@ -62,8 +63,6 @@ def _probability_paper(result: Result) -> Chart:
     layers += [Points(across([time]), up([share]), "signal") for time, share in requirement]
     layers.append(Points(x[[0, -1]], [None, None]))
 
-    percents = sorted(_PERCENTS + _FINER_PERCENTS * bool(high - low < 5.5))
-    ticks = [(float(up(share / 100)), as_given(share)) for share in percents]
     paper = {
         "weibull3": "weibull",
         "lognormal3": "lognormal",
@@ -76,9 +75,15 @@ def _probability_paper(result: Result) -> Chart:
         f"{title[0].upper()}{title[1:]} probability plot",
         layers,
         time_axis,
-        Axis("Percent failed", ticks),
+        Axis("Percent failed", percent_ticks(distribution.family, high - low)),
         tall=True,
     )
+
+
+def percent_ticks(family: Family, height: float) -> list[tuple[float, str]]:
+    """For probability paper that is `height` units of the family tall."""
+    percents = sorted(_PERCENTS + _FINER_PERCENTS * bool(height < 5.5))
+    return [(float(family.quantile(np.array(share / 100))), as_given(share)) for share in percents]
 
 
 def _reliability(result: Result) -> Chart:

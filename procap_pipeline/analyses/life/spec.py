@@ -9,7 +9,7 @@ from procap_pipeline.errors import InputError, Key, Problem
 from procap_pipeline.formatting import as_given
 from procap_pipeline.spec.fields import ListOf, Name, Number, SpecModel, Text
 from procap_pipeline.spec.models import Columns, Spec
-from procap_pipeline.stats.life.distributions import CATALOGUE
+from procap_pipeline.stats.life.distributions import CATALOGUE, Distribution
 
 Percent = Annotated[float, Field(ge=1e-9, le=99.9999)]
 
@@ -95,13 +95,40 @@ class Requirement(SpecModel):
         return self
 
 
-class LifeSpec(Spec):
-    """Time to failure, with suspensions, intervals, failure modes or a stress."""
+class LifetimesSpec(Spec):
+    """How lifetimes are read, in any analysis of them."""
 
     columns: LifeColumns
     status_codes: StatusCodes = StatusCodes()
     suspended_at: Literal["start", "middle", "end"] = "middle"
     """When in its interval a unit that was withdrawn is taken to have left."""
+    stress_model: Literal["linear", "inverse_power", "arrhenius"] = "linear"
+    """What the location is linear in: the stress, its logarithm, or 1 / absolute temperature."""
+    temperature: Literal["celsius", "kelvin", "fahrenheit"] | None = None
+    """The unit of an Arrhenius stress. Celsius, unless the values leave it in doubt."""
+    at_stress: Number | None = None
+    """The stress in use, at which every figure is given."""
+
+    @property
+    def positive_model(self) -> Distribution | None:
+        """The model, if it is one that needs times above 0."""
+        return None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if problems := [Problem(message, key=key) for key, message in self._conflicts()]:
+            raise InputError(*problems)
+        return self
+
+    def _conflicts(self) -> Iterator[tuple[Key, str]]:
+        given = [key for key in ("at_stress", "stress_model") if key in self.model_fields_set]
+        if given and not self.columns.stress:
+            yield (given[0],), f"{given[0]} needs columns.stress."
+
+
+class LifeSpec(LifetimesSpec):
+    """Time to failure, with suspensions, intervals, failure modes or a stress."""
+
     distribution: Literal[
         "weibull", "weibull3", "lognormal", "lognormal3", "exponential", "normal", "sev", "lev",
         "logistic", "loglogistic", "generalized_gamma", "auto",
@@ -124,19 +151,13 @@ class LifeSpec(Spec):
     """The B-lives to give, in percent failed."""
     times: ListOf[Number] = []
     """The times at which to give the reliability."""
-    stress_model: Literal["linear", "inverse_power", "arrhenius"] = "linear"
-    """What the location is linear in: the stress, its logarithm, or 1 / absolute temperature."""
-    temperature: Literal["celsius", "kelvin", "fahrenheit"] | None = None
-    """The unit of an Arrhenius stress. Celsius, unless the values leave it in doubt."""
-    at_stress: Number | None = None
-    """The stress in use, at which every figure is given."""
     requirement: Requirement | None = None
 
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if problems := [Problem(message, key=key) for key, message in self._conflicts()]:
-            raise InputError(*problems)
-        return self
+    @property
+    def positive_model(self) -> Distribution | None:
+        model = CATALOGUE.get(self.distribution)
+        shifted = model and (model.third == "threshold" or self.fixed.threshold is not None)
+        return model if model and model.logarithmic and not shifted else None
 
     def _conflicts(self) -> Iterator[tuple[Key, str]]:
         name, method, columns = self.distribution, self.method, self.columns
@@ -162,11 +183,6 @@ class LifeSpec(Spec):
             yield ("distribution",), "Failure modes are fitted with two parameters each."
         if columns.stress and self.threshold == "best_r2":
             yield ("threshold",), "best_r2 needs units at one stress. Use threshold: ml."
-        if not columns.stress and (
-            key := next(
-                (k for k in ("at_stress", "stress_model") if k in self.model_fields_set), None
-            )
-        ):
-            yield (key,), f"{key} needs columns.stress."
+        yield from super()._conflicts()
         if columns.stress and self.requirement and self.at_stress is None:
             yield ("requirement",), "A requirement needs at_stress, the stress in use."

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from procap_pipeline.analyses.life.spec import LifeSpec
+from procap_pipeline.analyses.life.spec import LifetimesSpec
 from procap_pipeline.errors import InputError
 from procap_pipeline.formatting import as_given
 from procap_pipeline.sources.table import Table
@@ -38,7 +38,7 @@ class StressScale:
 
 
 def read_stress(
-    spec: LifeSpec, table: Table, column: str, used: Mask
+    spec: LifetimesSpec, table: Table, column: str, used: Mask
 ) -> tuple[Floats, StressScale]:
     stress = table.numbers(column)
     if (blank := used & np.isnan(stress)).any():

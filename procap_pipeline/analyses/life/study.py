@@ -1,6 +1,6 @@
 """Compute everything that a life study rests on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -64,6 +64,8 @@ def compute_study(spec: LifeSpec, table: Table) -> Study:
         percents += [requirement.percent] if requirement.percent else []
         times.append(requirement.time)
     percents, times = list(dict.fromkeys(map(float, percents))), list(dict.fromkeys(times))
+    percentiles = dict(zip(percents, fitted.percentiles(percents), strict=True))
+    reliabilities = dict(zip(times, fitted.reliabilities(times), strict=True))
     rng = np.random.default_rng(spec.seed)
     in_use = _in_use(fitted)
     return Study(
@@ -72,9 +74,9 @@ def compute_study(spec: LifeSpec, table: Table) -> Study:
         units=units,
         fitted=fitted,
         ranking=ranking,
-        percentiles=dict(zip(percents, fitted.percentiles(percents), strict=True)),
-        reliabilities=dict(zip(times, fitted.reliabilities(times), strict=True)),
-        judgement=judge(fitted, requirement) if requirement else None,
+        percentiles=percentiles,
+        reliabilities=reliabilities,
+        judgement=_judge_known(requirement, percentiles, reliabilities) if requirement else None,
         tests={
             mode: assess_life_fit(part.fit.model(), part.data, rng)
             if isinstance(part.fit, Fit)
@@ -82,32 +84,35 @@ def compute_study(spec: LifeSpec, table: Table) -> Study:
             for mode, part in (fitted.parts or {"": fitted}).items()
         },
         in_use=in_use,
-        steps=_steps(in_use),
+        steps=steps_of(in_use),
     )
 
 
 def judge(fitted: Fitted, requirement: Requirement) -> Judgement:
+    if percent := requirement.percent:
+        return _judge_known(requirement, {percent: fitted.percentiles([percent])[0]}, {})
+    time = requirement.time
+    return _judge_known(requirement, {}, {time: fitted.reliabilities([time])[0]})
+
+
+def _judge_known(
+    requirement: Requirement,
+    percentiles: dict[float, Estimate],
+    reliabilities: dict[float, Estimate],
+) -> Judgement:
     if requirement.reliability is not None:
-        return Judgement(fitted.reliabilities([requirement.time])[0], requirement.reliability)
+        return Judgement(reliabilities[requirement.time], requirement.reliability)
     assert requirement.percent
-    return Judgement(fitted.percentiles([requirement.percent])[0], requirement.time)
+    return Judgement(percentiles[requirement.percent], requirement.time)
 
 
 def _in_use(fitted: Fitted) -> Lifetimes | None:
-    data, model = fitted.data, fitted.model
-    if data.stress is None:
-        return data
-    if not isinstance(model, Model):
-        return None
-    distribution, shift = model.distribution, model.slope * data.stress
-    lower, upper = (
-        np.where(np.isfinite(end), distribution.to_time(distribution.to_scale(end) - shift), end)
-        for end in (data.lower, data.upper)
-    )
-    return replace(data, lower=lower, upper=upper, stress=None).collapsed()
+    if isinstance(fitted.model, Model):
+        return fitted.model.in_use(fitted.data)
+    return fitted.data if fitted.data.stress is None else None
 
 
-def _steps(data: Lifetimes | None) -> Steps | None:
+def steps_of(data: Lifetimes | None) -> Steps | None:
     if data is None:
         return None
     try:

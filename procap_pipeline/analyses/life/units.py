@@ -1,20 +1,20 @@
 """From a table to lifetimes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from procap_pipeline.analyses.life.spec import LifeSpec
+from procap_pipeline.analyses.life.spec import LifetimesSpec
 from procap_pipeline.analyses.life.status import means_no_failure, read_status
 from procap_pipeline.analyses.life.stress import StressScale, read_stress
-from procap_pipeline.errors import InputError
+from procap_pipeline.errors import InputError, quote
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import Floats, Ints, Mask
 from procap_pipeline.stats.life.data import Lifetimes
-from procap_pipeline.stats.life.distributions import CATALOGUE
 
 _MOST_IN_A_ROW = 1e12
 _MOST_MODES = 20
+_MOST_GROUPS = 100
 _SHARE_OF_INTERVAL = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 
@@ -29,9 +29,11 @@ class Units:
     withdrawn_in_intervals: bool
     stress_scale: StressScale | None = None
     stress_levels: Floats | None = None
+    groups: dict[str, Lifetimes] = field(default_factory=dict)
+    """Each group's own data, in order of first use, if there is a column of groups."""
 
 
-def take_units(spec: LifeSpec, table: Table) -> Units:
+def take_units(spec: LifetimesSpec, table: Table, group_column: str | None = None) -> Units:
     columns = spec.columns
     lower, upper = _ends(spec, table)
     used = ~np.isnan(lower)
@@ -99,10 +101,26 @@ def take_units(spec: LifeSpec, table: Table) -> Units:
         ),
         stress_scale=scale,
         stress_levels=None if stress is None else np.unique(stress[used]),
+        groups=_by_group(table, group_column, both) if group_column else {},
     )
 
 
-def _ends(spec: LifeSpec, table: Table) -> tuple[Floats, Floats]:
+def _by_group(table: Table, column: str, both: Lifetimes) -> dict[str, Lifetimes]:
+    labels, with_units = table.labels(column), both.counts.reshape(2, -1).any(axis=0)
+    if (blank := with_units & (np.array(labels.names) == "")[labels.codes]).any():
+        table.refuse(blank, column, lambda _: "The group is blank. Fill it in, or exclude the row.")
+    present = np.unique(labels.codes[with_units])
+    if present.size > _MOST_GROUPS:
+        raise InputError(
+            f"There are {present.size:,} groups, and the limit is {_MOST_GROUPS}. "
+            f"Is {quote(column)} the right column?",
+            key=("columns", "group"),
+        )
+    codes = np.tile(labels.codes, 2)
+    return {labels.names[code]: both.take(codes == code).collapsed() for code in present}
+
+
+def _ends(spec: LifetimesSpec, table: Table) -> tuple[Floats, Floats]:
     """Both are NaN for a row with no time."""
     columns = spec.columns
     if columns.time:
@@ -144,7 +162,7 @@ def _counts(table: Table, column: str | None, used: Mask, *, blank_is_zero: bool
     return counts
 
 
-def _time_of_withdrawal(spec: LifeSpec, lower: Floats, upper: Floats) -> Floats:
+def _time_of_withdrawal(spec: LifetimesSpec, lower: Floats, upper: Floats) -> Floats:
     start = np.where(np.isneginf(lower), 0, lower)
     end = np.where(np.isposinf(upper), start, upper)
     time = start + _SHARE_OF_INTERVAL[spec.suspended_at] * (end - start)
@@ -152,14 +170,8 @@ def _time_of_withdrawal(spec: LifeSpec, lower: Floats, upper: Floats) -> Floats:
     return np.where(np.isneginf(lower) & (time == 0), np.finfo(float).tiny, time)
 
 
-def _check_positive(spec: LifeSpec, table: Table, lower: Floats, upper: Floats) -> None:
-    model = CATALOGUE.get(spec.distribution)
-    if (
-        not model
-        or not model.logarithmic
-        or model.third == "threshold"
-        or spec.fixed.threshold is not None
-    ):
+def _check_positive(spec: LifetimesSpec, table: Table, lower: Floats, upper: Floats) -> None:
+    if not (model := spec.positive_model):
         return
     remedy = "Correct or exclude the row, or use a model such as normal or sev."
     columns = spec.columns

@@ -5,6 +5,7 @@ import numpy as np
 from procap_pipeline.analyses.life.choice import Ranking
 from procap_pipeline.analyses.life.estimation import Fitted, positions_of, threshold_rule
 from procap_pipeline.analyses.life.study import Study
+from procap_pipeline.analyses.life.units import Units
 from procap_pipeline.stats.base import Estimate
 from procap_pipeline.stats.life.distributions import CATALOGUE
 from procap_pipeline.stats.thinning import thin_ranks
@@ -32,7 +33,7 @@ def study_values(study: Study) -> dict[str, object]:
         "requirement": _requirement(study),
         "fit_tests": study.tests.get(""),
         "modes": [_mode(study, name, part) for name, part in fitted.parts.items()],
-        "stress": _stress(study),
+        "stress": stress_values(study.units),
         "candidates": _candidates(study.ranking) if study.ranking else [],
         "nonparametric": _nonparametric(study),
         "method": spec.method,
@@ -69,8 +70,8 @@ def _mode(study: Study, name: str, part: Fitted) -> dict[str, object]:
     }
 
 
-def _stress(study: Study) -> dict[str, object] | None:
-    scale, levels = study.units.stress_scale, study.units.stress_levels
+def stress_values(units: Units) -> dict[str, object] | None:
+    scale, levels = units.stress_scale, units.stress_levels
     if scale is None or levels is None:
         return None
     return {

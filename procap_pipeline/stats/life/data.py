@@ -1,5 +1,6 @@
 """The one type for censored data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -51,6 +52,20 @@ class Lifetimes:
     def times(self) -> Floats:
         """The last time at which each row was seen."""
         return np.where(self.suspended, self.lower, self.upper)
+
+    @classmethod
+    def pooled(cls, groups: "Sequence[Lifetimes]") -> "Lifetimes":
+        stresses = [group.stress for group in groups if group.stress is not None]
+        return cls(
+            np.hstack([group.lower for group in groups]),
+            np.hstack([group.upper for group in groups]),
+            np.hstack([group.counts for group in groups]),
+            np.hstack(stresses) if stresses else None,
+        )
+
+    def samples(self, chosen: Mask | int) -> "Lifetimes":
+        """These of a batch of samples, or this one."""
+        return replace(self, lower=self.lower[chosen], upper=self.upper[chosen])
 
     def take(self, rows: Mask | Ints) -> "Lifetimes":
         stress = None if self.stress is None else self.stress[rows]

@@ -81,6 +81,17 @@ class Model:
     def quantile(self, shares: Floats) -> Floats:
         return self.distribution.to_time(self.scaled_quantile(shares))
 
+    def in_use(self, data: Lifetimes) -> Lifetimes:
+        """The data as it would have been at the stress in use."""
+        if data.stress is None:
+            return data
+        to_time, to_scale = self.distribution.to_time, self.distribution.to_scale
+        lower, upper = (
+            np.where(np.isfinite(end), to_time(to_scale(end) - self.slope * data.stress), end)
+            for end in (data.lower, data.upper)
+        )
+        return replace(data, lower=lower, upper=upper, stress=None).collapsed()
+
     def hazard(self, times: Floats) -> Floats:
         z, family = self.z(times), self.distribution.family
         rate = np.exp(family.density_terms(z)[0] - family.log_sf(z)) / self.sigma

@@ -1,6 +1,6 @@
 """Samples from a fitted model, rounded and censored as the data was, and their own fits."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,17 +14,31 @@ from procap_pipeline.stats.life.nonparametric import kaplan_meier
 from procap_pipeline.stats.resolution import infer_resolution
 
 
+@dataclass(frozen=True)
+class Rounding:
+    origin: float
+    step: float
+
+    @classmethod
+    def of(cls, ordered: Floats) -> "Rounding | None":
+        # Only ties show that the times were rounded coarsely enough to matter.
+        if 1 < np.unique(ordered).size < ordered.size and (step := infer_resolution(ordered)):
+            return cls(float(ordered[0]), step)
+        return None
+
+    def __call__(self, times: Floats, distribution: Distribution) -> Floats:
+        rounded = self.origin + self.step * np.rint((times - self.origin) / self.step)
+        possible = np.isfinite(distribution.to_scale(rounded - self.step / 4))
+        return np.where(possible, rounded, rounded + self.step)
+
+
 def simulate(model: Model, units: Lifetimes, count: int, rng: np.random.Generator) -> Lifetimes:
     shift = 0 if units.stress is None else model.slope * units.stress
     shares = rng.uniform(1e-16, 1, (count, units.counts.size))
     times = model.distribution.to_time(model.scaled_quantile(shares) + shift)
     failures = np.sort(units.upper[units.exact])
-    # Only ties show that the times were rounded coarsely enough to matter.
-    if 1 < np.unique(failures).size < failures.size and (step := infer_resolution(failures)):
-        rounded = failures[0] + step * np.rint((times - failures[0]) / step)
-        times = np.where(
-            np.isfinite(model.distribution.to_scale(rounded - step / 4)), rounded, rounded + step
-        )
+    if rounding := Rounding.of(failures):
+        times = rounding(times, model.distribution)
 
     if units.ends_on_a_failure:
         failed = times.argsort(axis=1).argsort(axis=1) < failures.size
@@ -35,6 +49,11 @@ def simulate(model: Model, units: Lifetimes, count: int, rng: np.random.Generato
     return replace(
         units, lower=np.where(failed, times, stops), upper=np.where(failed, times, np.inf)
     )
+
+
+def withdrawal_times(units: Lifetimes, count: int, rng: np.random.Generator) -> Floats:
+    """When each unit would have been suspended. One found failed was in the test until then."""
+    return _censoring_times(replace(units, lower=units.times), count, rng)
 
 
 def _censoring_times(units: Lifetimes, count: int, rng: np.random.Generator) -> Floats:

@@ -1,0 +1,14 @@
+"""Analysis of means for lifetimes: which supplier, design or tester differs from the rest."""
+
+from procap_pipeline.analyses.base import Analysis
+from procap_pipeline.analyses.life_anom.outcome import run
+from procap_pipeline.analyses.life_anom.plots import charts
+from procap_pipeline.analyses.life_anom.spec import LifeAnomSpec
+
+ANALYSIS = Analysis(
+    title="Analysis of means",
+    description="Which group's lifetimes or readings differ: in location, scale or a percentile",
+    spec=LifeAnomSpec,
+    run=run,
+    charts=charts,
+)

@@ -1,0 +1,180 @@
+"""Which groups differ, and what limits that conclusion, in plain words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from procap_pipeline.analyses.life.choice import NEAR_TIE
+from procap_pipeline.analyses.life.findings import data_findings
+from procap_pipeline.analyses.life_anom.schedule import off_schedule
+from procap_pipeline.analyses.life_anom.study import MANY_FAILURES, SIGNIFICANCE, Group, Study
+from procap_pipeline.analyses.life_anom.wording import (
+    LIMIT_TITLES,
+    direction_in_words,
+    figure_name,
+    shown,
+)
+from procap_pipeline.errors import quote, some_of
+from procap_pipeline.formatting import as_given, fixed, p_clause, percent, significant
+from procap_pipeline.results.outcome import Finding
+
+_ENOUGH_FAILURES = 5
+_ENOUGH_BEYOND_A_LIMIT = 10
+_MOST_SENTENCES = 8
+
+
+def study_findings(study: Study) -> list[Finding]:
+    checks = (_differences, _scales, _limits, _simulation, _coverage, _choice, _stress, _data)
+    findings = [finding for check in checks for finding in check(study)]
+    return [*findings, *data_findings(study.spec, study.table, study.units)]
+
+
+def sentence_for(study: Study, group: Group) -> str:
+    side, limit = "upper", group.bounds.upper
+    if group.side == "below":
+        side, limit = "lower", group.bounds.lower
+    return (
+        f"{quote(group.name)} {direction_in_words(study, group)} than the average: its "
+        f"{figure_name(study)}, {shown(study, group.figure, limit)}, is {group.side} its {side} "
+        f"limit of {shown(study, limit, group.figure)}."
+    )
+
+
+def names_of(groups: list[Group], most: int = 6) -> str:
+    return some_of((quote(group.name, 30) for group in groups), most)
+
+
+def _differences(study: Study) -> Iterator[Finding]:
+    differing = [group for group in study.groups if group.side]
+    told = len(differing) if len(differing) <= _MOST_SENTENCES else _MOST_SENTENCES - 1
+    for group in differing[:told]:
+        yield Finding("group_differs", "warning", sentence_for(study, group))
+    if rest := differing[told:]:
+        message = f"{names_of(rest)} differ too. The table of groups gives each one's direction."
+        yield Finding("group_differs", "warning", message)
+
+
+def _scales(study: Study) -> Iterator[Finding]:
+    test = study.equal_scales
+    if test and test.p < SIGNIFICANCE and study.spec.compare == "location":
+        p = study.equal_scales_p
+        confirmed = p is None or p <= SIGNIFICANCE
+        message = (
+            "The limits assume one scale for all groups, and the likelihood-ratio test rejects "
+            f"that ({p_clause(test.p)})."
+        )
+        if p is not None:
+            agrees = "agrees" if confirmed else "does not"
+            message += f" Simulation, which suits small groups better, {agrees} ({p_clause(p)})."
+        action = "Use compare: percentile, which allows each its own, and see compare: scale."
+        yield Finding("unequal_scales", "critical" if confirmed else "warning", message, action)
+    if not test:
+        message = "Equal scales cannot be tested: too few groups show a spread of their own."
+        yield Finding("scales_not_tested", "warning", message, "Judge it from the plot's slopes.")
+    elif study.without_scale:
+        names = some_of(map(quote, study.without_scale))
+        message = f"The test of equal scales leaves out {names}, for showing no spread."
+        yield Finding("scales_not_tested", "info", message)
+
+
+def _limits(study: Study) -> Iterator[Finding]:
+    spec = study.spec
+    if study.kind == "large_sample" and not spec.decision_limits:
+        message = (
+            f"Every group has {MANY_FAILURES:,} failures or more, so large-sample limits are used."
+        )
+        yield Finding("large_sample", "info", message, "Set decision_limits to simulate them.")
+    elif study.kind == "large_sample":
+        message = (
+            "Large-sample limits are too narrow for small groups: in published examples they held "
+            "in only 51 to 83 % of studies, at levels of 90 and 95 %."
+        )
+        action = "Use decision_limits: bonferroni, or set check_coverage: true."
+        yield Finding("large_sample", "warning", message, action)
+    if near := [group for group in study.groups if group.bounds.too_close_to_call(group.figure)]:
+        verb = "is" if len(near) == 1 else "are"
+        message = f"{names_of(near)} {verb} within simulation error of a limit."
+        action = "Another seed could change the answer; raise simulations."
+        yield Finding("near_limit", "warning", message, action)
+    few = [g for g in study.groups if g.data.failures < min(_ENOUGH_FAILURES, g.data.units)]
+    if few:
+        message = (
+            f"Fewer than {_ENOUGH_FAILURES} units failed in {names_of(few)}, so only a large "
+            "difference can show, and the level is approximate."
+        )
+        yield Finding("few_failures", "warning", message, "Test more units, or for longer.")
+
+
+def _simulation(study: Study) -> Iterator[Finding]:
+    if study.usable is None:
+        return
+    drawn = study.spec.simulations
+    if lost := drawn - study.usable:
+        message = (
+            f"{lost:,} of {drawn:,} samples ({significant(100 * lost / drawn, 2)} %) have no "
+            "maximum, as when a group has no failures. They are set aside, since a study like them "
+            "would be refused."
+        )
+        yield Finding("no_maximum", "warning" if lost > drawn / 20 else "info", message)
+    tail = study.comparison.tail(study.kind, study.spec.all_levels[-1])
+    if study.usable * tail < _ENOUGH_BEYOND_A_LIMIT - 1e-9:
+        enough = round(_ENOUGH_BEYOND_A_LIMIT / tail * drawn / study.usable)
+        message = f"Fewer than {_ENOUGH_BEYOND_A_LIMIT} samples lie beyond a limit, so it is rough."
+        yield Finding("few_simulations", "warning", message, f"Set simulations above {enough:,}.")
+
+
+def _coverage(study: Study) -> Iterator[Finding]:
+    if not study.coverage or not study.coverage.studies:
+        return
+    studies, level = study.coverage.studies, study.spec.confidence
+    share = study.coverage.held[study.kind] / studies
+    if share < level - 2 * np.sqrt(level * (1 - level) / studies):
+        message = (
+            f"The {LIMIT_TITLES[study.kind]} limits held in only {fixed(100 * share, 1)} % of "
+            f"{studies:,} simulated studies of this design, and not {percent(level)}."
+        )
+        yield Finding("low_coverage", "warning", message, "Use the kind that holds best.")
+
+
+def _choice(study: Study) -> Iterator[Finding]:
+    best = study.choice.fit.log_likelihood[0]
+    tied = [f for f in study.choice.fits.values() if 2 * (best - f.log_likelihood[0]) < NEAR_TIE]
+    if len(tied) > 1:
+        titles = some_of(fit.distribution.title for fit in tied)
+        message = f"It is a near tie between the {titles} models."
+        yield Finding("near_tie", "warning", message, "Check the conclusion under each.")
+
+
+def _stress(study: Study) -> Iterator[Finding]:
+    scale = study.units.stress_scale
+    if not scale or study.spec.compare == "scale":
+        return
+    if study.spec.at_stress is None:
+        message = f"The groups are compared at the lowest stress tested, {as_given(scale.in_use)}."
+        yield Finding("stress_assumed", "info", message, "Set at_stress for another.")
+    outside = [
+        group
+        for group in study.groups
+        if (stress := group.data.stress) is not None and not stress.min() <= 0 <= stress.max()
+    ]
+    if outside:
+        message = (
+            f"The stress in use, {as_given(scale.in_use)}, is outside those at which "
+            f"{names_of(outside)} ran. The limits do not allow for a wrong model there."
+        )
+        action = "Confirm that the same mechanism acts there."
+        yield Finding("stress_extrapolation", "warning", message, action)
+
+
+def _data(study: Study) -> Iterator[Finding]:
+    spec = study.spec
+    if spec.inspections and (strays := off_schedule(spec.inspections, study.units.data)).size:
+        message = (
+            f"The data has intervals that end at {some_of(map(as_given, strays))}, where "
+            "inspections has none, so the limits are for another design."
+        )
+        yield Finding("off_schedule", "critical", message, "Correct inspections, or leave it out.")
+    if len(study.units.modes) > 1:
+        message = f"Failures of all {len(study.units.modes)} modes count alike."
+        action = "To compare one mode, mark the others' failures as suspensions."
+        yield Finding("modes_combined", "info", message, action)

@@ -1,0 +1,161 @@
+"""Analysis of means for lifetimes: how far each group lies from the centre, and how far it may.
+
+The statistics are pivotal for complete data, except a percentile's. Censoring makes them depend
+on the model, so their quantiles come from samples that follow the study's own design.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from scipy import special
+
+from procap_pipeline.stats.base import EstimationError, Floats
+from procap_pipeline.stats.life.data import Lifetimes
+from procap_pipeline.stats.life.design import Design, sample_groups
+from procap_pipeline.stats.life.distributions import Distribution, Model
+from procap_pipeline.stats.life.groups import GroupFits, fit_groups
+
+Compared: TypeAlias = Literal["location", "scale", "percentile"]
+LimitKind: TypeAlias = Literal["bonferroni", "max_modulus", "large_sample"]
+
+
+@dataclass(frozen=True)
+class Limits:
+    """For each group's statistic. The errors are the simulation's standard errors."""
+
+    lower: Floats
+    upper: Floats
+    lower_error: Floats
+    upper_error: Floats
+
+    def hold(self, statistics: Floats) -> bool:
+        return bool(((self.lower <= statistics) & (statistics <= self.upper)).all())
+
+
+@dataclass(frozen=True)
+class Simulation:
+    statistics: Floats
+    """A row for each sample that has a maximum."""
+    twins: list[list[int]]
+    """Groups that are interchangeable. They pool their samples, and so share their limits."""
+
+    def __len__(self) -> int:
+        return len(self.statistics)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    distribution: Distribution
+    compared: Compared
+    designs: Sequence[Design]
+    share: float = 0.1
+    """The share failed at the percentile."""
+    from_equal_groups: bool = True
+    """Whether samples come from a fit in which the groups do not differ, or from their own."""
+
+    def fit(self, groups: Sequence[Lifetimes]) -> GroupFits:
+        return fit_groups(self.distribution, groups, common_scale=self.compared == "location")
+
+    def figures(self, mu: Floats, sigma: Floats) -> Floats:
+        """What is compared: a location or percentile on the family's scale, or the log scale."""
+        return np.log(sigma) if self.compared == "scale" else mu + self._quantile * sigma
+
+    def yardsticks(self, sigma: Floats) -> Floats:
+        """What each group's distance from the centre is divided by."""
+        if self.compared == "scale":
+            return np.ones_like(sigma)
+        if len(self.designs) > 2:
+            return sigma
+        # Two groups lie equally far from their centre. One yardstick gives them one answer.
+        weights = np.array([1 / design.units.units for design in self.designs])
+        shared = np.sqrt(sigma**2 @ weights / weights.sum())
+        return np.broadcast_to(shared[..., np.newaxis], sigma.shape)
+
+    def statistics(self, fits: GroupFits, truth: Sequence[Model] = ()) -> Floats:
+        """For each sample that has a maximum, less the distances that `truth` has."""
+        usable = fits.found.all(axis=1)
+        figures = self.figures(fits.mu[usable], fits.sigma[usable])
+        if truth:
+            figures = figures - [self.figures(model.mu, model.sigma) for model in truth]
+        distances = figures - figures.mean(axis=1, keepdims=True)
+        return np.asarray(distances / self.yardsticks(fits.sigma[usable]))
+
+    def source(self, groups: Sequence[Lifetimes], fit: GroupFits) -> list[Model]:
+        """The model of each group that samples are drawn from."""
+        if not self.from_equal_groups:
+            return fit.models()
+        if self.compared == "scale":
+            equal = fit_groups(self.distribution, groups, common_scale=True)
+        else:
+            equal = fit_groups(self.distribution, [Lifetimes.pooled(groups)], common_scale=False)
+        if not equal.found.all():
+            raise EstimationError("The fit with equal groups has no maximum. Use simulate: fit.")
+        return equal.models() * (1 if self.compared == "scale" else len(groups))
+
+    def simulate(self, source: Sequence[Model], count: int, rng: np.random.Generator) -> Simulation:
+        """The statistics of those of `count` samples that have a maximum.
+
+        A study with no maximum is refused, so it can raise no false alarm. Holding the samples
+        to the same condition keeps the rate among the studies that do get a chart.
+        """
+        batches = [
+            self.statistics(self.fit(s), source)
+            for s in sample_groups(self.designs, source, count, rng)
+        ]
+        twins = defaultdict(list)
+        for index, (design, model) in enumerate(zip(self.designs, source, strict=True)):
+            twins[design.signature(model)].append(index)
+        return Simulation(np.vstack([np.empty((0, len(source))), *batches]), list(twins.values()))
+
+    def tail(self, kind: LimitKind, level: float) -> float:
+        """The chance beyond one limit. Two groups make a single comparison."""
+        groups = len(self.designs)
+        return (1 - level) / (1 if kind == "max_modulus" else 2 if groups == 2 else 2 * groups)
+
+    def large_sample_limits(self, level: float, fit: GroupFits) -> Limits:
+        reach = -special.ndtri(self.tail("large_sample", level)) * self._standard_errors(fit)
+        return Limits(-reach, reach, 0 * reach, 0 * reach)
+
+    def simulated_limits(self, kind: LimitKind, level: float, simulation: Simulation) -> Limits:
+        tail, statistics = self.tail(kind, level), simulation.statistics
+        below, above = np.empty((2, len(self.designs), 2))
+        if kind == "max_modulus":
+            below[:] = above[:] = _upper_quantile(np.abs(statistics).max(axis=1), tail)
+        else:
+            for twins in simulation.twins:
+                pooled = statistics[:, twins].ravel()
+                below[twins], above[twins] = (_upper_quantile(s * pooled, tail) for s in (-1, 1))
+        return Limits(-below[:, 0], above[:, 0], below[:, 1], above[:, 1])
+
+    @property
+    def _quantile(self) -> float:
+        at = self.distribution.family.quantile(np.array(self.share))
+        return float(at) if self.compared == "percentile" else 0.0
+
+    def _standard_errors(self, fit: GroupFits) -> Floats:
+        """Of the statistics, by the delta method on the observed information."""
+        assert fit.covariance is not None
+        sigma, count = fit.sigma[0], len(self.designs)
+        slopes = np.zeros((count, count, 2))
+        slopes[range(count), range(count)] = (
+            np.column_stack([0 * sigma, 1 / sigma])
+            if self.compared == "scale"
+            else [1, self._quantile]
+        )
+        contrasts = (slopes - slopes.mean(axis=0)).reshape(count, -1)
+        return np.sqrt(np.vecdot(contrasts @ fit.covariance, contrasts)) / self.yardsticks(sigma)
+
+
+def _upper_quantile(values: Floats, tail: float) -> tuple[float, float]:
+    """With its standard error, from the order statistics two binomial deviations either side.
+
+    At rank (n + 1) × share, a new value exceeds it with the stated chance whatever n is.
+    """
+    reach = 2 * math.sqrt(tail * (1 - tail) / len(values))
+    shares = np.clip(1 - tail + np.array([-reach, 0, reach]), 0, 1)
+    low, quantile, high = np.quantile(values, shares, method="weibull").tolist()
+    return quantile, (high - low) * reach / (shares[2] - shares[0]) / 2

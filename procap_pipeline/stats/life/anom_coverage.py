@@ -1,0 +1,63 @@
+"""How often each kind of decision limit holds, in studies of one design."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+
+from procap_pipeline.stats.base import EstimationError
+from procap_pipeline.stats.life.anom import Comparison, LimitKind
+from procap_pipeline.stats.life.data import Lifetimes
+from procap_pipeline.stats.life.design import sample_groups
+from procap_pipeline.stats.life.distributions import Model
+
+
+@dataclass(frozen=True)
+class Coverage:
+    studies: int
+    """Those that could be analysed."""
+    held: dict[LimitKind, int]
+    """In how many of them the limits held for every group."""
+
+
+def samples_for_each_study(comparison: Comparison, level: float) -> int:
+    """So few make a study's limits noisy, but keep their level."""
+    return max(math.ceil(3 / comparison.tail("bonferroni", level)), 400)
+
+
+def check_coverage(
+    comparison: Comparison,
+    truth: Sequence[Model],
+    level: float,
+    studies: int,
+    rng: np.random.Generator,
+) -> Coverage:
+    """Each study is fitted, and gets its limits from a simulation of its own.
+
+    Limits carried over from the real study would hold by construction, and so check nothing.
+    """
+    count, tail = samples_for_each_study(comparison, level), comparison.tail("bonferroni", level)
+    held, analysed = dict.fromkeys(get_args(LimitKind), 0), 0
+    for groups in _one_by_one(sample_groups(comparison.designs, truth, studies, rng)):
+        if not (fit := comparison.fit(groups)).found.all():
+            continue
+        try:
+            simulation = comparison.simulate(comparison.source(groups, fit), count, rng)
+        except EstimationError:
+            continue
+        if (len(simulation) + 1) * tail < 1:
+            continue
+        analysed += 1
+        statistics = comparison.statistics(fit, truth)[0]
+        held["large_sample"] += comparison.large_sample_limits(level, fit).hold(statistics)
+        for kind in ("bonferroni", "max_modulus"):
+            held[kind] += comparison.simulated_limits(kind, level, simulation).hold(statistics)
+    return Coverage(analysed, held)
+
+
+def _one_by_one(batches: Iterator[list[Lifetimes]]) -> Iterator[list[Lifetimes]]:
+    for batch in batches:
+        for index in range(len(batch[0].lower)):
+            yield [group.samples(index) for group in batch]
