@@ -34,14 +34,15 @@ def sentence_for(study: Study, group: Group) -> str:
     if group.side == "below":
         side, limit = "lower", group.bounds.lower
     return (
-        f"{quote(group.name)} {direction_in_words(study, group)} than the average: its "
+        f"Group {quote(group.name)} {direction_in_words(study, group)} than the average: its "
         f"{figure_name(study)}, {shown(study, group.figure, limit)}, is {group.side} its {side} "
         f"limit of {shown(study, limit, group.figure)}."
     )
 
 
 def names_of(groups: list[Group], most: int = 6) -> str:
-    return some_of((quote(group.name, 30) for group in groups), most)
+    names = some_of((quote(group.name, 30) for group in groups), most)
+    return f"group{'s' * (len(groups) > 1)} {names}"
 
 
 def _differences(study: Study) -> Iterator[Finding]:
@@ -50,7 +51,7 @@ def _differences(study: Study) -> Iterator[Finding]:
     for group in differing[:told]:
         yield Finding("group_differs", "warning", sentence_for(study, group))
     if rest := differing[told:]:
-        message = f"{names_of(rest)} differ too. The table of groups gives each one's direction."
+        message = f"Also outside their limits: {names_of(rest)}. The chart shows on which side."
         yield Finding("group_differs", "warning", message)
 
 
@@ -92,8 +93,7 @@ def _limits(study: Study) -> Iterator[Finding]:
         action = "Use decision_limits: bonferroni, or set check_coverage: true."
         yield Finding("large_sample", "warning", message, action)
     if near := [group for group in study.groups if group.bounds.too_close_to_call(group.figure)]:
-        verb = "is" if len(near) == 1 else "are"
-        message = f"{names_of(near)} {verb} within simulation error of a limit."
+        message = f"A limit is within simulation error of the estimate for {names_of(near)}."
         action = "Another seed could change the answer; raise simulations."
         yield Finding("near_limit", "warning", message, action)
     few = [g for g in study.groups if g.data.failures < min(_ENOUGH_FAILURES, g.data.units)]

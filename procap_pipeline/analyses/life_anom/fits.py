@@ -33,7 +33,8 @@ class Choice:
 
 def choose_model(spec: LifeAnomSpec, groups: dict[str, Lifetimes]) -> Choice:
     if len(groups) < 2:
-        _refuse(f"There is only one group, {quote(*groups)}. A comparison needs two or more.")
+        (only,) = groups
+        _refuse(f"There is only one group, {quote(only)}. A comparison needs two or more.")
     _refuse(*(problem for name in groups for problem in _unusable(name, groups[name])))
 
     fits, failed = {}, {}

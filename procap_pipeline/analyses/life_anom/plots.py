@@ -1,5 +1,6 @@
 """The charts of a comparison of groups."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from procap_pipeline.analyses.life.plots import percent_ticks
 from procap_pipeline.charts.model import Axis, Chart, Layer, Line, Points, Style
 from procap_pipeline.charts.scales import log_ticks
-from procap_pipeline.formatting import percent
+from procap_pipeline.formatting import as_given, percent
 from procap_pipeline.results.study import Result
 from procap_pipeline.stats.base import Floats
 from procap_pipeline.stats.life.distributions import CATALOGUE
@@ -25,13 +26,11 @@ def _decision_chart(result: Result) -> Chart:
     of_scale = values["compare"] == "scale"
 
     def up(figures: Any) -> Floats:
-        figures = np.array(figures, float)
-        if of_scale:
-            return np.log10(figures)
-        return np.asarray(figures / np.log(10) if values["log_time"] else figures)
+        plain: Floats = np.array(figures, float)
+        return np.log10(plain) if of_scale else plain / (math.log(10) if values["log_time"] else 1)
 
     places, center = np.arange(len(groups), dtype=float), float(up(values["center"]))
-    heights, edges = up([group["estimate"] for group in groups]), np.arange(len(groups) + 1) - 0.5
+    heights, edges = up([group["estimate"] for group in groups]), np.arange(-0.5, len(groups))
     layers: list[Layer] = []
     reach = [heights]
     for index, level in enumerate(groups[0]["levels"]):
@@ -58,6 +57,7 @@ def _decision_chart(result: Result) -> Chart:
         Axis(categories=[group["name"] for group in groups]),
         Axis(_with_unit(name, result) if has_unit else name, ticks),
         shape="full",
+        tall=len(groups) <= 6,
     )
 
 
@@ -104,6 +104,10 @@ def _probability_paper(result: Result) -> Chart:
 def _log_ticks(low: float, high: float) -> list[tuple[float, str]]:
     """Extrapolation can span more powers of ten than plain digits have room for."""
     margin = (high - low) * 0.07 or 0.1
+    if 0.5 < high - low < 1.5 and abs(high) < 100:
+        decades = range(math.floor(low) - 1, math.ceil(high) + 1)
+        values = [digit * 10.0**power for power in decades for digit in (1, 1.5, 2, 3, 5, 7)]
+        return [(math.log10(value), as_given(value)) for value in values]
     if (low > -5 and high < 6.5) or (high - low < 2.7 and abs(high) < 100):
         return log_ticks(low - margin, high + margin)
     stride = int((high - low) // 12) + 1

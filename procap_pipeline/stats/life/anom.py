@@ -147,7 +147,8 @@ class Comparison:
             else [1, self._quantile]
         )
         contrasts = (slopes - slopes.mean(axis=0)).reshape(count, -1)
-        return np.sqrt(np.vecdot(contrasts @ fit.covariance, contrasts)) / self.yardsticks(sigma)
+        errors: Floats = np.sqrt(np.vecdot(contrasts @ fit.covariance, contrasts))
+        return errors / self.yardsticks(sigma)
 
 
 def _upper_quantile(values: Floats, tail: float) -> tuple[float, float]:

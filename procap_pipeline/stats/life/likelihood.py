@@ -113,6 +113,9 @@ class Likelihood(_Concave):
         counts = counts * ~silent if silent.any() else counts
         point = exact | suspended
         every = bool(point.all())
+        if not every and not exact.any():
+            # A suspension is an interval too, and one pass over the rows is quicker than two.
+            point = exact
         columns: slice | Mask = slice(None) if every else point.any(axis=0)
         self._point_counts = counts if every else (counts * point)[:, columns]
         self._failed, self._points = exact[:, columns], self._design(lower, data.stress, columns)
