@@ -57,8 +57,9 @@ class Comparison:
     from_equal_groups: bool = True
     """Whether samples come from a fit in which the groups do not differ, or from their own."""
 
-    def fit(self, groups: Sequence[Lifetimes]) -> GroupFits:
-        return fit_groups(self.distribution, groups, common_scale=self.compared == "location")
+    def fit(self, groups: Sequence[Lifetimes], near: Sequence[Model] = ()) -> GroupFits:
+        common = self.compared == "location"
+        return fit_groups(self.distribution, groups, common_scale=common, near=near)
 
     def figures(self, mu: Floats, sigma: Floats) -> Floats:
         """What is compared: a location or percentile on the family's scale, or the log scale."""
@@ -103,7 +104,7 @@ class Comparison:
         to the same condition keeps the rate among the studies that do get a chart.
         """
         batches = [
-            self.statistics(self.fit(s), source)
+            self.statistics(self.fit(s, source), source)
             for s in sample_groups(self.designs, source, count, rng)
         ]
         twins = defaultdict(list)

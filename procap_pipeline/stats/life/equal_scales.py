@@ -44,7 +44,7 @@ def simulated_p(
     models = list(test.models.values())
     distribution, larger, usable = models[0].distribution, 0, 0
     for groups in sample_groups([designs[index] for index in test.models], models, count, rng):
-        common = fit_groups(distribution, groups, common_scale=True)
+        common = fit_groups(distribution, groups, common_scale=True, near=models)
         heights = np.sum([_highest_likelihood(distribution, group) for group in groups], axis=0)
         sound = common.found[:, 0] & np.isfinite(heights)
         statistics = 2 * (heights[sound] - common.log_likelihood[sound])

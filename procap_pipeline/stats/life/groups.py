@@ -35,17 +35,28 @@ class GroupFits:
 
 @np.errstate(all="ignore")
 def fit_groups(
-    distribution: Distribution, groups: Sequence[Lifetimes], *, common_scale: bool
+    distribution: Distribution,
+    groups: Sequence[Lifetimes],
+    *,
+    common_scale: bool,
+    near: Sequence[Model] = (),
 ) -> GroupFits:
-    """Each group has its own location and any slope. Groups may have a leading axis of samples."""
+    """Each group has its own location and any slope.
+
+    Groups may have a leading axis of samples, and `near` then holds the models that they are of.
+    """
     scaled = [distribution.scaled(group) for group in groups]
     if common_scale:
         joint = CommonScale(distribution.family, scaled)
-        maxima, parts = [joint.maximise()], joint.parts
+        parts, start = joint.parts, np.empty(joint.places.max() + 1)
+        for part, places, model in zip(parts, joint.places, near, strict=False):
+            start[places] = _theta_of(part, model)
+        maxima = [joint.maximise(start if near else None)]
         thetas = [maxima[0].theta[:, places] for places in joint.places]
     else:
         parts = [Likelihood(distribution.family, group) for group in scaled]
-        maxima = [part.maximise() for part in parts]
+        starts = [*map(_theta_of, parts, near)] or [None] * len(parts)
+        maxima = [part.maximise(start) for part, start in zip(parts, starts, strict=True)]
         thetas = [maximum.theta for maximum in maxima]
     own = list(zip(parts, thetas, strict=True))
     mu, sigma, slope = np.stack([part.location_scale(theta) for part, theta in own], axis=-1)
@@ -63,3 +74,7 @@ def fit_groups(
             information = linalg.block_diag(*(maximum.information[0] for maximum in maxima))
         covariance = jacobian @ np.linalg.solve(information, jacobian.T)
     return GroupFits(distribution, mu, sigma, slope, found, np.sum(heights, axis=0), covariance)
+
+
+def _theta_of(likelihood: Likelihood, model: Model) -> Floats:
+    return likelihood.theta_of(float(model.mu), float(model.sigma), float(model.slope))

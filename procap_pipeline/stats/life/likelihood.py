@@ -54,8 +54,11 @@ class _Concave(ABC):
     def _is_peak(self, theta: Floats, information: Floats) -> Mask: ...
 
     @np.errstate(all="ignore")
-    def maximise(self) -> Maximum:
+    def maximise(self, near: Floats | None = None) -> Maximum:
+        """`near` is a theta that all the samples' maxima lie around, which saves steps."""
         theta = self._start()
+        if near is not None:
+            theta[:] = near
         value, gradient, information = self.evaluate(theta)
         found, reach = np.zeros(len(theta), bool), np.ones(len(theta))
         active = np.flatnonzero(np.isfinite(value))
@@ -139,9 +142,13 @@ class Likelihood(_Concave):
             mu = mu - slope * self._stress_scale[0]
         return mu, sigma, slope
 
-    def theta_of(self, mu: float, sigma: float) -> Floats:
-        """The inverse of `location_scale`, for a model without stress."""
-        theta: Floats = np.array([self._spread, mu - self._center]) / sigma
+    def theta_of(self, mu: float, sigma: float, slope: float = 0.0) -> Floats:
+        """The inverse of `location_scale`."""
+        terms = [self._spread, mu - self._center]
+        if self._stress_scale:
+            terms[1] += slope * self._stress_scale[0]
+            terms.append(slope * self._stress_scale[1])
+        theta: Floats = np.array(terms) / sigma
         return theta if self._fixed is None else theta[1:]
 
     def evaluate(self, theta: Floats, samples: Ints | slice = slice(None)) -> Evaluation:
