@@ -75,6 +75,11 @@ def _methods(study: Study) -> str:
         )
     if study.usable is not None or study.coverage:
         sentences.append(study.plan.statement)
+    kept = (
+        d.keeps_failures and d.units.suspended.any() for d in study.comparison.simulated_designs
+    )
+    if study.usable is not None and any(kept):
+        sentences.append("Each group keeps its number of failures.")
     return " ".join(sentences)
 
 

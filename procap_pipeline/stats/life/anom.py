@@ -7,7 +7,7 @@ on the model, so their quantiles come from samples that follow the study's own d
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -97,18 +97,33 @@ class Comparison:
             raise EstimationError("The fit with equal groups has no maximum. Use simulate: fit.")
         return equal.models() * (1 if self.compared == "scale" else len(groups))
 
+    @property
+    def simulated_designs(self) -> list[Design]:
+        """A scale's precision follows from its group's failures, so samples keep their number.
+
+        Left to vary, it widens the limits of just those groups whose scale is far out by chance.
+        Where units differ in stress or in when they leave, which of them failed is evidence on the
+        scale itself, and so cannot be held fixed.
+        """
+        keep = self.compared == "scale" and self.from_equal_groups
+        return [
+            replace(each, keeps_failures=keep and each.stops == "end" and each.units.stress is None)
+            for each in self.designs
+        ]
+
     def simulate(self, source: Sequence[Model], count: int, rng: np.random.Generator) -> Simulation:
         """The statistics of those of `count` samples that have a maximum.
 
         A study with no maximum is refused, so it can raise no false alarm. Holding the samples
         to the same condition keeps the rate among the studies that do get a chart.
         """
+        designs = self.simulated_designs
         batches = [
-            self.statistics(self.fit(s, source), source)
-            for s in sample_groups(self.designs, source, count, rng)
+            self.statistics(self.fit(groups, source), source)
+            for groups in sample_groups(designs, source, count, rng)
         ]
         twins = defaultdict(list)
-        for index, (design, model) in enumerate(zip(self.designs, source, strict=True)):
+        for index, (design, model) in enumerate(zip(designs, source, strict=True)):
             twins[design.signature(model)].append(index)
         return Simulation(np.vstack([np.empty((0, len(source))), *batches]), list(twins.values()))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from procap_pipeline.stats.base import EstimationError
 from procap_pipeline.stats.life.anom import Comparison, LimitKind
 from procap_pipeline.stats.life.data import Lifetimes
-from procap_pipeline.stats.life.design import sample_groups
+from procap_pipeline.stats.life.design import Design, sample_groups
 from procap_pipeline.stats.life.distributions import Model
 
 
@@ -43,8 +43,10 @@ def check_coverage(
     for groups in _one_by_one(sample_groups(comparison.designs, truth, studies, rng)):
         if not (fit := comparison.fit(groups)).found.all():
             continue
+        designs = list(map(Design.rerun, comparison.designs, truth, groups))
         try:
-            simulation = comparison.simulate(comparison.source(groups, fit), count, rng)
+            source = comparison.source(groups, fit)
+            simulation = replace(comparison, designs=designs).simulate(source, count, rng)
         except EstimationError:
             continue
         if (len(simulation) + 1) * tail < 1:
