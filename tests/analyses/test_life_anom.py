@@ -45,13 +45,13 @@ def test_router_bits():
 
 
 def test_a_stated_design_that_is_the_inferred_one_gives_the_same_limits():
-    inferred = column(worked(ROUTER), "upper_limit")
+    inferred = column(worked(ROUTER, simulations=200), "upper_limit")
     for inspections in (100, list(range(100, 1800, 100))):
-        stated = worked(ROUTER, inspections=inspections, censor_at=1700)
+        stated = worked(ROUTER, inspections=inspections, censor_at=1700, simulations=200)
         assert column(stated, "upper_limit") == pytest.approx(inferred)
         assert "(as given)" in stated.methods
         assert "off_schedule" not in codes(stated)
-    other = worked(ROUTER, inspections=[100, 500, 1000])
+    other = worked(ROUTER, inspections=[100, 500, 1000], simulations=200)
     assert "200, 300, 400" in codes(other)["off_schedule"].message
     assert column(other, "upper_limit") != pytest.approx(inferred)
 
@@ -105,7 +105,7 @@ def test_a_point_within_simulation_error_of_its_limit_is_named():
 def test_a_comparison_of_locations_that_assumes_what_the_data_rejects():
     result = worked(ROLLING)
     assert codes(result)["unequal_scales"].severity == "critical"
-    assert 0.000542 < result.values["equal_scales"]["p_simulated"] < 0.02
+    assert 0.000542 < result.values["equal_scales"]["simulated"]["p"] < 0.02
     assert "scales differ" in result.summary
 
 

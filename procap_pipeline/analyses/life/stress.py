@@ -38,15 +38,16 @@ class StressScale:
 
 
 def read_stress(
-    spec: LifetimesSpec, table: Table, column: str, used: Mask
+    spec: LifetimesSpec, table: Table, column: str, used: Mask, *, by_group: bool = False
 ) -> tuple[Floats, StressScale]:
+    """With `by_group`, the caller checks that each group has stresses enough for a slope."""
     stress = table.numbers(column)
     if (blank := used & np.isnan(stress)).any():
         table.refuse(
             blank, column, lambda _: "The stress is missing. Fill it in, or exclude the row."
         )
     lowest = float(stress[used].min())
-    if lowest == stress[used].max():
+    if lowest == stress[used].max() and not by_group:
         message = f"Every unit ran at {as_given(lowest)}. A slope needs two stresses or more."
         raise InputError(message, key=("columns", "stress"))
     if spec.stress_model == "arrhenius" and spec.temperature is None and lowest >= _COULD_BE_KELVIN:

@@ -59,7 +59,7 @@ def take_units(spec: LifetimesSpec, table: Table, group_column: str | None = Non
 
     stress = scale = None
     if columns.stress:
-        stress, scale = read_stress(spec, table, columns.stress, used)
+        stress, scale = read_stress(spec, table, columns.stress, used, by_group=bool(group_column))
     withdrawn = np.where(suspended, counts, 0) + (
         _counts(table, columns.suspended, used, blank_is_zero=True) if columns.suspended else 0
     )

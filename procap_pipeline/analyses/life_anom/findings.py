@@ -58,7 +58,7 @@ def _differences(study: Study) -> Iterator[Finding]:
 def _scales(study: Study) -> Iterator[Finding]:
     test = study.equal_scales
     if test and test.p < SIGNIFICANCE and study.spec.compare == "location":
-        p = study.equal_scales_p
+        p = study.simulated_scales.p if study.simulated_scales else None
         confirmed = p is None or p <= SIGNIFICANCE
         message = (
             "The limits assume one scale for all groups, and the likelihood-ratio test rejects "

@@ -22,7 +22,8 @@ from procap_pipeline.stats.life.anom_coverage import (
 from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.design import lives_in_a_sample
 from procap_pipeline.stats.life.distributions import Model
-from procap_pipeline.stats.life.equal_scales import EqualScales, compare_scales, simulated_p
+from procap_pipeline.stats.life.equal_scales import EqualScales, compare_scales, simulate_test
+from procap_pipeline.stats.life.fit_tests import SimulatedTest
 
 SIGNIFICANCE = 0.05
 MANY_FAILURES = 1000
@@ -80,8 +81,8 @@ class Study:
     usable: int | None
     """How many samples had a maximum. None if none were drawn."""
     equal_scales: EqualScales | None
-    equal_scales_p: float | None
-    """By simulation, where a comparison of locations would otherwise be put in doubt."""
+    simulated_scales: SimulatedTest | None
+    """That test by simulation, where a comparison of locations would otherwise be put in doubt."""
     without_scale: list[str]
     """The groups that took no part in that test."""
     coverage: Coverage | None
@@ -127,9 +128,11 @@ def compute_study(spec: LifeAnomSpec, table: Table) -> Study:
         figure = float(figures[index])
         compared[name] = Group(name, groups[name], model, figure, levels[spec.confidence], levels)
 
-    scales, p = compare_scales(fit.distribution, data), None
+    scales, retest = compare_scales(fit.distribution, data), None
     if scales and scales.p < SIGNIFICANCE and spec.compare == "location" and usable:
-        p = simulated_p(scales, plan.designs, min(spec.simulations, _SAMPLES_FOR_A_TEST), rng)
+        retest = simulate_test(
+            scales, plan.designs, min(spec.simulations, _SAMPLES_FOR_A_TEST), rng
+        )
     return Study(
         spec=spec,
         table=table,
@@ -142,7 +145,7 @@ def compute_study(spec: LifeAnomSpec, table: Table) -> Study:
         center=center,
         usable=usable,
         equal_scales=scales,
-        equal_scales_p=p,
+        simulated_scales=retest,
         without_scale=[name for i, name in enumerate(groups) if scales and i not in scales.models],
         coverage=_coverage(spec, comparison, comparison.source(data, fit), rng)
         if spec.check_coverage

@@ -29,7 +29,7 @@ def study_values(study: Study) -> dict[str, object]:
         "common_scale": fit.sigma[0, 0] if spec.compare == "location" else None,
         "log_likelihood": fit.log_likelihood[0],
         "equal_scales": {key: test and getattr(test, key) for key in ("statistic", "df", "p")}
-        | {"p_simulated": study.equal_scales_p},
+        | {"simulated": study.simulated_scales},
         "decision_limits": study.kind,
         "decision_limits_title": LIMIT_TITLES[study.kind],
         "confidence": spec.confidence,

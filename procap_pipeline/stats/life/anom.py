@@ -22,6 +22,9 @@ from procap_pipeline.stats.life.groups import GroupFits, fit_groups
 Compared: TypeAlias = Literal["location", "scale", "percentile"]
 LimitKind: TypeAlias = Literal["bonferroni", "max_modulus", "large_sample"]
 
+_TIE = 1e-6
+"""Coarse data can fall exactly on a limit, and the fitter's last digits must not put it outside."""
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -145,7 +148,7 @@ class Comparison:
             for twins in simulation.twins:
                 pooled = statistics[:, twins].ravel()
                 below[twins], above[twins] = (_upper_quantile(s * pooled, tail) for s in (-1, 1))
-        return Limits(-below[:, 0], above[:, 0], below[:, 1], above[:, 1])
+        return Limits(-below[:, 0] - _TIE, above[:, 0] + _TIE, below[:, 1], above[:, 1])
 
     @property
     def _quantile(self) -> float:

@@ -1,5 +1,6 @@
 """The likelihood-ratio test of whether groups share a scale."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from procap_pipeline.stats.base import Floats
 from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.design import Design, sample_groups
 from procap_pipeline.stats.life.distributions import Distribution, Model
+from procap_pipeline.stats.life.fit_tests import SimulatedTest
 from procap_pipeline.stats.life.groups import fit_groups
 
 
@@ -37,9 +39,9 @@ def compare_scales(distribution: Distribution, groups: Sequence[Lifetimes]) -> E
     return EqualScales(statistic, df, float(special.chdtrc(df, statistic)), models)
 
 
-def simulated_p(
+def simulate_test(
     test: EqualScales, designs: Sequence[Design], count: int, rng: np.random.Generator
-) -> float:
+) -> SimulatedTest:
     """The chi-square p is too small for small groups. This one is of samples that give a test."""
     models = list(test.models.values())
     distribution, larger, usable = models[0].distribution, 0, 0
@@ -50,7 +52,9 @@ def simulated_p(
         statistics = 2 * (heights[sound] - common.log_likelihood[sound])
         larger += int((statistics >= test.statistic - 1e-9).sum())
         usable += statistics.size
-    return (larger + 1) / (usable + 1)
+    p = (larger + 1) / (usable + 1)
+    error = math.sqrt(p * (1 - p) / (usable + 1))
+    return SimulatedTest(test.statistic, p, error, count, count - usable)
 
 
 def _highest_likelihood(distribution: Distribution, group: Lifetimes) -> Floats:
