@@ -196,6 +196,12 @@ def test_many_groups_with_awkward_names_fit_one_page():
     assert "lasts longer" in groups[-1]["statement"]
 
 
+def test_limits_that_rest_on_few_samples_say_how_many_would_do():
+    # Three groups have 0.05 / 6 in each tail, unless they are alike and so pool their samples.
+    assert "above 1,200" in codes(anom(lives(5, 6, 7)))["few_simulations"].action
+    assert "few_simulations" not in codes(anom(lives(6, 6, 6)))
+
+
 def test_blank_times_are_counted():
     columns = lives(6, 6)
     columns["time"][2] = np.nan

@@ -26,7 +26,10 @@ _MOST_SENTENCES = 8
 def study_findings(study: Study) -> list[Finding]:
     checks = (_differences, _scales, _limits, _simulation, _coverage, _choice, _stress, _data)
     findings = [finding for check in checks for finding in check(study)]
-    return [*findings, *data_findings(study.spec, study.table, study.units)]
+    findings += data_findings(study.spec, study.table, study.units)
+    # Ordinary measurements have no survivors to ask about.
+    lifetimes = study.choice.fit.distribution.logarithmic
+    return [finding for finding in findings if lifetimes or finding.code != "all_failed"]
 
 
 def sentence_for(study: Study, group: Group) -> str:
@@ -106,19 +109,20 @@ def _limits(study: Study) -> Iterator[Finding]:
 
 
 def _simulation(study: Study) -> Iterator[Finding]:
-    if study.usable is None:
+    if (simulation := study.simulation) is None:
         return
     drawn = study.spec.simulations
-    if lost := drawn - study.usable:
+    if lost := drawn - len(simulation):
         message = (
             f"{lost:,} of {drawn:,} samples ({significant(100 * lost / drawn, 2)} %) have no "
             "maximum, as when a group has no failures. They are set aside, since a study like them "
             "would be refused."
         )
         yield Finding("no_maximum", "warning" if lost > drawn / 20 else "info", message)
-    tail = study.comparison.tail(study.kind, study.spec.all_levels[-1])
-    if study.usable * tail < _ENOUGH_BEYOND_A_LIMIT - 1e-9:
-        enough = round(_ENOUGH_BEYOND_A_LIMIT / tail * drawn / study.usable)
+    beyond = len(simulation) * study.comparison.tail(study.kind, study.spec.all_levels[-1])
+    beyond *= min(map(len, simulation.twins)) if study.kind == "bonferroni" else 1
+    if beyond < _ENOUGH_BEYOND_A_LIMIT - 1e-9:
+        enough = round(drawn * _ENOUGH_BEYOND_A_LIMIT / beyond)
         message = f"Fewer than {_ENOUGH_BEYOND_A_LIMIT} samples lie beyond a limit, so it is rough."
         yield Finding("few_simulations", "warning", message, f"Set simulations above {enough:,}.")
 

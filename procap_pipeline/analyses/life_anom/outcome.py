@@ -64,7 +64,7 @@ def _methods(study: Study) -> str:
         f"The {study.choice.fit.distribution.title} model{chosen} by maximum likelihood, with "
         f"{spread}. The centre is the unweighted {mean} of the groups' estimates."
     ]
-    if study.usable is None:
+    if study.simulation is None:
         sentences.append("Bonferroni limits from the observed information, with no simulation.")
     else:
         source = "the fit with equal groups" if spec.from_equal_groups else "each group's own fit"
@@ -73,12 +73,12 @@ def _methods(study: Study) -> str:
             f"{title[0].upper()}{title[1:]} limits from {spec.simulations:,} samples "
             f"(seed {spec.seed}) of {source}."
         )
-    if study.usable is not None or study.coverage:
+    if study.simulation or study.coverage:
         sentences.append(study.plan.statement)
     kept = (
         d.keeps_failures and d.units.suspended.any() for d in study.comparison.simulated_designs
     )
-    if study.usable is not None and any(kept):
+    if study.simulation and any(kept):
         sentences.append("Each group keeps its number of failures.")
     return " ".join(sentences)
 

@@ -77,9 +77,11 @@ def _probability_paper(result: Result) -> Chart:
 
     layers: list[Layer] = []
     across = []
+    differing_first = sorted(range(len(groups)), key=lambda index: not groups[index]["differs"])
+    named = differing_first[:_MOST_IN_A_LEGEND]
     for series, (group, (x, z)) in enumerate(zip(groups, points, strict=True)):
         across.append(line := (group["parameters"]["mu"] + group["parameters"]["sigma"] * ends))
-        legend = group["name"] if len(groups) <= _MOST_IN_A_LEGEND or group["differs"] else None
+        legend = group["name"] if series in named else None
         layers.append(Line(line / unit, ends, "data", series=series))
         layers.append(Points(x, z, legend=legend, series=series))
 

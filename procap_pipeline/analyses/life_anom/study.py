@@ -78,8 +78,7 @@ class Study:
     kind: LimitKind
     groups: list[Group]
     center: float
-    usable: int | None
-    """How many samples had a maximum. None if none were drawn."""
+    simulation: Simulation | None
     equal_scales: EqualScales | None
     simulated_scales: SimulatedTest | None
     """That test by simulation, where a comparison of locations would otherwise be put in doubt."""
@@ -109,11 +108,10 @@ def compute_study(spec: LifeAnomSpec, table: Table) -> Study:
     )
     kind = _kind_of_limits(spec, data)
     if kind == "large_sample":
-        usable = None
+        simulation = None
         limits = {level: comparison.large_sample_limits(level, fit) for level in spec.all_levels}
     else:
         simulation = _simulate(spec, comparison, comparison.source(data, fit), kind, rng)
-        usable = len(simulation)
         limits = {
             level: comparison.simulated_limits(kind, level, simulation) for level in spec.all_levels
         }
@@ -129,7 +127,7 @@ def compute_study(spec: LifeAnomSpec, table: Table) -> Study:
         compared[name] = Group(name, groups[name], model, figure, levels[spec.confidence], levels)
 
     scales, retest = compare_scales(fit.distribution, data), None
-    if scales and scales.p < SIGNIFICANCE and spec.compare == "location" and usable:
+    if scales and scales.p < SIGNIFICANCE and spec.compare == "location" and simulation:
         retest = simulate_test(
             scales, plan.designs, min(spec.simulations, _SAMPLES_FOR_A_TEST), rng
         )
@@ -143,7 +141,7 @@ def compute_study(spec: LifeAnomSpec, table: Table) -> Study:
         kind=kind,
         groups=[compared[name] for name in units.groups],
         center=center,
-        usable=usable,
+        simulation=simulation,
         equal_scales=scales,
         simulated_scales=retest,
         without_scale=[name for i, name in enumerate(groups) if scales and i not in scales.models],

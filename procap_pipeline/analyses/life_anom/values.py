@@ -84,17 +84,17 @@ def _limits(study: Study, group: Group, bounds: Bounds) -> dict[str, object]:
 
 
 def _error(study: Study, limit: float, error: float) -> float | None:
-    if study.usable is None:
+    if study.simulation is None:
         return None
     return error * math.exp(limit) if study.spec.compare == "scale" else error
 
 
 def _simulation(study: Study) -> dict[str, object] | None:
-    if study.usable is None:
+    if study.simulation is None:
         return None
     return {
         "samples": study.spec.simulations,
-        "no_maximum": study.spec.simulations - study.usable,
+        "no_maximum": study.spec.simulations - len(study.simulation),
         "from": "equal" if study.spec.from_equal_groups else "fit",
         "design": study.plan.statement,
         "seed": study.spec.seed,

@@ -55,8 +55,8 @@ def fit_groups(
         thetas = [maxima[0].theta[:, places] for places in joint.places]
     else:
         parts = [Likelihood(distribution.family, group) for group in scaled]
-        starts = [*map(_theta_of, parts, near)] or [None] * len(parts)
-        maxima = [part.maximise(start) for part, start in zip(parts, starts, strict=True)]
+        starts = map(_theta_of, parts, near)
+        maxima = [part.maximise(next(starts, None)) for part in parts]
         thetas = [maximum.theta for maximum in maxima]
     own = list(zip(parts, thetas, strict=True))
     mu, sigma, slope = np.stack([part.location_scale(theta) for part, theta in own], axis=-1)
