@@ -90,7 +90,7 @@ def _limits(study: Study) -> Iterator[Finding]:
         yield Finding("large_sample", "info", message, "Set decision_limits to simulate them.")
     elif study.kind == "large_sample":
         message = (
-            "Large-sample limits are too narrow for small groups: in published examples they held "
+            "Large-sample limits can be too narrow for small groups: in published cases they held "
             "in only 51 to 83 % of studies, at levels of 90 and 95 %."
         )
         action = "Use decision_limits: bonferroni, or set check_coverage: true."
