@@ -5,6 +5,12 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 NOT_DEFINED = "–"
+TEST_NAMES = {
+    "anderson_darling": "Anderson-Darling",
+    "cramer_von_mises": "Cramér-von Mises",
+    "mann_scheuer_fertig": "Mann-Scheuer-Fertig",
+    "hollander_proschan": "Hollander-Proschan",
+}
 
 
 def fixed(value: float | None, decimals: int, thresholds: Sequence[float] = ()) -> str:

@@ -54,6 +54,7 @@ def environment(folders: tuple[Path, ...]) -> ImmutableSandboxedEnvironment:
         "share": formatting.share,
         "significant": formatting.significant,
         "some_of": some_of,
+        "test_name": formatting.TEST_NAMES.get,
     }
     return sandbox
 

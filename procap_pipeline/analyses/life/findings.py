@@ -9,18 +9,20 @@ from procap_pipeline.analyses.life.spec import LifetimesSpec
 from procap_pipeline.analyses.life.study import Study, judge
 from procap_pipeline.analyses.life.units import Units
 from procap_pipeline.errors import quote, some_of
-from procap_pipeline.formatting import as_given, count_of, fixed, grouped, p_clause, significant
+from procap_pipeline.formatting import (
+    TEST_NAMES,
+    as_given,
+    count_of,
+    fixed,
+    grouped,
+    p_clause,
+    significant,
+)
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.life.distributions import CATALOGUE
 from procap_pipeline.stats.life.fit_tests import MOST_UNITS
 
-TEST_NAMES = {
-    "anderson_darling": "Anderson-Darling",
-    "cramer_von_mises": "Cramér-von Mises",
-    "mann_scheuer_fertig": "Mann-Scheuer-Fertig",
-    "hollander_proschan": "Hollander-Proschan",
-}
 _SIGNIFICANCE = 0.05
 _ENOUGH_FAILURES = 30
 
