@@ -157,6 +157,16 @@ def test_a_requirement_is_judged_on_its_bound(time, verdict):
     assert result.values["sample_size"] == pytest.approx(24.4966, abs=1e-4)
 
 
+@pytest.mark.parametrize(("failures", "warned"), [(5, True), (9, True), (10, False)])
+def test_intervals_from_few_failures_are_said_to_hold_less_often(failures, warned):
+    lives = np.sort(weibull(20))
+    status = ["failed"] * failures + ["suspended"] * (20 - failures)
+    result = measured(
+        {"time": lives.clip(max=lives[failures]), "status": status}, limits={"lower": 1}
+    )
+    assert ("less often than stated" in codes(result)["few_failures"].message) == warned
+
+
 def test_a_misfit_or_too_few_failures_never_pass():
     limits = {"lower": 1e-6}
     assert measured({"time": weibull(40)}, limits=limits).verdict == "pass"

@@ -1,16 +1,19 @@
 """The keys of an attribute capability study."""
 
+import re
 from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from procap_pipeline.errors import InputError, Key, Problem
+from procap_pipeline.errors import InputError, Key, Problem, quote
 from procap_pipeline.formatting import as_given
 from procap_pipeline.spec.fields import Filter, ListOf, Name, Number, SpecModel
 from procap_pipeline.spec.models import Columns, Spec
 
 MOST_UNITS = 1e12
+# What other analyses call it, and what people guess. Spelling would not lead to max_rate.
+_MEANT_AS_MAXIMUM = re.compile(r"limits?|acceptance|acceptable|requirement|target|usl|aql|max\w*")
 _Positive = Annotated[Number, Field(gt=0)]
 
 
@@ -83,6 +86,18 @@ class AttributeSpec(Spec):
     @property
     def maximum(self) -> float | None:
         return self.max_ppm / 1e6 if self.max_ppm else self.max_rate
+
+    @model_validator(mode="before")
+    @classmethod
+    def _maximum_by_its_name(cls, content: object) -> object:
+        for key in content if isinstance(content, dict) else ():
+            if key not in cls.model_fields and _MEANT_AS_MAXIMUM.fullmatch(str(key)):
+                raise InputError(
+                    f"{quote(key)} is not a key of this study. Give the highest acceptable rate as "
+                    "max_rate, such as max_rate: 0.02 for 2 %, or as max_ppm.",
+                    key=(key,),
+                )
+        return content
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

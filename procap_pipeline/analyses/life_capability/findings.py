@@ -16,7 +16,7 @@ OBJECTIONS = {
     "few_failures": "there are too few failures to check the model",
 }
 _SIGNIFICANCE = 0.05
-_ENOUGH_FAILURES = 30
+_ENOUGH_FAILURES, _ENOUGH_FOR_INTERVALS = 30, 10
 
 
 def plan_findings(spec: LifeCapabilitySpec) -> Iterator[Finding]:
@@ -60,10 +60,18 @@ def _fit(measured: Measured) -> Iterator[Finding]:
         message = "No fit test applies: they need exact failure times, and 10,000 units at most."
         yield Finding("fit_not_tested", "warning", message, "Judge it from the probability plot.")
     if failures < _ENOUGH_FAILURES:
+        message = (
+            f"The fit rests on only {count_of(failures, 'failure')}, so its test has little power."
+        )
+        if failures < _ENOUGH_FOR_INTERVALS and not measured.units.data.exact.all():
+            message += (
+                " With so few, intervals can hold less often than stated: in simulated tests with "
+                "about 5, a 95 % interval held 92 % of the time."
+            )
         yield Finding(
             "few_failures",
             "critical" if failures < FEWEST_FAILURES else "warning",
-            f"The fit rests on only {count_of(failures, 'failure')}, so its test has little power.",
+            message,
             "Test for longer, or test more units.",
         )
 
