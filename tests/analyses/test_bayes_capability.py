@@ -52,7 +52,7 @@ def ppk_on_the_grid(readings, tolerance, resolution=0.0, lowest_threshold=0.0):
             "grape",
             [1.47519, 0.69311, 20.39186, 0.5468],
             [0.577, 0.574, 0.301, 0.859],
-            # The shape is from plain quadrature on 400 thresholds and 1,500 shapes.
+            # The shape is from plain quadrature on 1,500 thresholds and 2,500 shapes.
             pytest.approx([1.651, 0.79, 20.34], abs=0.005),
         ),
         (
@@ -187,8 +187,57 @@ def test_a_pass_that_rests_on_rounding_is_held_back():
         (3 * weibull(125, 1)).round() / 3, limits={"upper": median + 1.5 * (high - median)}
     )
     assert result.values["ppk"]["estimate"] > 1.67
-    assert result.values["ml_rounded"]["ppk"] == pytest.approx(1.5, abs=0.1)
+    assert result.values["with_rounding"]["estimate"] == pytest.approx(1.5, abs=0.12)
     assert (result.verdict, codes(result)["rounding_flatters"].severity) == ("review", "critical")
+    assert "Allowing for rounding, Ppk is only 1." in result.summary
+
+
+def test_rounding_is_noticed_when_the_lowest_reading_is_alone():
+    readings = (4 * weibull(125, 1, threshold=20.12)).round() / 4
+    assert (readings == readings.min()).sum() == 1
+    assert "rounding_flatters" in codes(bayes(readings, limits={"upper": 40}))
+    assert "rounding_flatters" not in codes(juice_result("grape"))
+
+
+def test_the_stepped_posterior_by_quadrature_of_each_steps_probability():
+    readings = (4 * weibull(60, 1.2, threshold=20.05)).round() / 4
+    levels, counts = np.unique(readings, return_counts=True)
+    gap, shape, scale = np.meshgrid(
+        np.geomspace(1e-3, 3, 90), np.geomspace(0.6, 6, 70), np.geomspace(0.5, 5, 90), sparse=True
+    )
+    threshold = levels[0] + 0.125 - gap
+    beyond = [np.exp(-(((x - threshold).clip(0) / scale) ** shape)) for x in levels - 0.125]
+    top = [np.exp(-(((x - threshold) / scale) ** shape)) for x in levels + 0.125]
+    logs = sum(
+        k * np.log((a - b).clip(1e-300)) for k, a, b in zip(counts, beyond, top, strict=True)
+    )
+    weights = gap * np.exp(logs - logs.max())
+    median, high = (scale * h ** (1 / shape) for h in (np.log(2), 6.60765))
+    exact = Marginal.of((27 - threshold - median) / (high - median), weights / weights.sum())
+    found = bayes(readings, limits={"upper": 27}).values["with_rounding"]
+    expected = exact.quantiles(np.array([0.5, 0.05]))
+    assert [found["estimate"], found["bound"]] == pytest.approx(expected, rel=0.005)
+
+
+def test_a_bound_is_called_credible_and_few_readings_say_how_often_it_holds():
+    result = bayes(juice("grape"), limits=LIMITS, acceptance={"basis": "lower_bound"})
+    assert "95 % credible bound" in result.summary
+    assert "% of the time" in codes(result)["few_readings"].message
+
+
+def test_subgroups_enter_only_the_tests_of_stability():
+    """One subgroup is high, and its readings are scattered through the table."""
+    readings, labels = weibull(100, 3).round(3), np.arange(100) % 20
+    highest = np.argsort(readings)[-5:]
+    labels[labels == 7] = 8
+    labels[highest] = 7
+    spec = {"analysis": "bayes_capability", "limits": {"upper": 25}}
+    spec["columns"] = {"value": "x", "subgroup": "lot"}
+    named = procap.run(spec, pl.DataFrame({"x": readings, "lot": labels})).result()
+    counted = bayes(readings, limits={"upper": 25}, subgroup_size=5)
+    assert named.values["ppk"] == counted.values["ppk"]
+    assert (named.verdict, counted.verdict) == ("review", "pass")
+    assert "subgroup 7" in codes(named)["unstable"].message
 
 
 def test_a_capable_process_passes_unless_it_is_unstable_or_misfits():

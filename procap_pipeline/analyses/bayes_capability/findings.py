@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 from scipy import special
 
+from procap_pipeline.analyses.acceptance import Acceptance
 from procap_pipeline.analyses.bayes_capability.study import Study
 from procap_pipeline.errors import some_of
 from procap_pipeline.formatting import as_given, count_of, fixed, p_clause, ppm, significant
-from procap_pipeline.results.outcome import Finding
+from procap_pipeline.results.outcome import Finding, Severity
+from procap_pipeline.stats.base import Estimate
 from procap_pipeline.stats.bayes.posterior import TAIL
 from procap_pipeline.stats.indices import count_outside
 from procap_pipeline.stats.normality import FEWEST_READINGS
@@ -20,7 +22,8 @@ OBJECTIONS = {
     "few_readings": "there are too few readings to check the assumptions",
 }
 _ENOUGH_READINGS = 100
-_BIAS_THAT_MATTERS = 0.05
+# Shares of the index. Below the first, two grids can differ by their own error.
+_LEAST_BIAS, _BIAS_THAT_MATTERS = 0.002, 0.02
 
 
 def study_findings(study: Study) -> list[Finding]:
@@ -35,7 +38,7 @@ def _stability(study: Study) -> Iterator[Finding]:
         found = study.evidence[0]
         cause = found.cause.replace("_", " ")
         if found.position is not None:
-            cause += f" at {readings.table.name_rows(readings.present[[found.position]])}"
+            cause += f" at {readings.grouped.describe(found.position)}"
         cause += f", {p_clause(found.p)}"
     else:
         cause = f"strict stability allows no signal, and the chart has {signals}"
@@ -94,20 +97,26 @@ def _conformance(study: Study) -> Iterator[Finding]:
         yield Finding("out_of_specification", "warning", message, "Contain the lot and sort it.")
 
 
+def rounding_severity(
+    acceptance: Acceptance, index: Estimate, rounded: Estimate
+) -> Severity | None:
+    """Holding the threshold below the lowest step raises the shape, and shortens the upper tail."""
+    bias, size = acceptance.judged(index) - acceptance.judged(rounded), abs(index.estimate)
+    if acceptance.verdict(rounded) != acceptance.verdict(index) and bias > _LEAST_BIAS * size:
+        return "critical"
+    return "warning" if bias > _BIAS_THAT_MATTERS * size else None
+
+
 def _rounding(study: Study) -> Iterator[Finding]:
-    """Holding the threshold below tied minima raises the shape, which shortens the upper tail."""
-    index, model, acceptance = study.index, study.fit.rounded, study.spec.acceptance
-    if index is None or model is None or index.estimate <= 0:
-        return
-    rounded = float(model.indices(study.tolerance)[study.spec.judged][0])
-    if (ratio := rounded / index.estimate) < 1 - _BIAS_THAT_MATTERS:
-        decisive = ratio * acceptance.judged(index) < acceptance.pass_at <= acceptance.judged(index)
+    index, rounded, acceptance = study.index, study.with_rounding, study.spec.acceptance
+    if index and rounded and (severity := rounding_severity(acceptance, index, rounded)):
+        fairer = acceptance.headline(study.label, rounded, study.spec.confidence).text
         yield Finding(
             "rounding_flatters",
-            "critical" if decisive else "warning",
-            "The lowest readings tie, and the posterior takes them as exact. An ML fit that allows "
-            f"for rounding gives a {study.label} of {fixed(rounded, 2, acceptance.thresholds)}.",
-            "Record more digits.",
+            severity,
+            f"Rounding flatters {study.label}, its limits and its probabilities. With each reading "
+            f"taken as anywhere in its step, {study.label} is {fairer}.",
+            "Rely on that figure, or record more digits.",
         )
 
 
@@ -165,7 +174,8 @@ def _sample(study: Study) -> Iterator[Finding]:
     elif n < _ENOUGH_READINGS:
         message = (
             f"There are {n} readings, and a process study calls for {_ENOUGH_READINGS}. With so "
-            "few, the prior can flatter an upper limit, and bounds hold less often than stated."
+            "few, the prior can flatter Ppu. Its bound is a credible bound, not a confidence "
+            "bound: in simulations with 30 readings, a 95 % bound held about 90 % of the time."
         )
         yield Finding("few_readings", "warning", message, "Measure more parts.")
     if n >= FEWEST_READINGS and 10 * step > 6 * readings.sample.deviation:

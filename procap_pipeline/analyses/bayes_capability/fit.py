@@ -24,8 +24,6 @@ class Assessment:
     maximum: Weibulls | None
     log_likelihood: float | None
     why_no_maximum: str | None
-    rounded: Weibulls | None
-    """Where the lowest readings tie, the ML fit that takes each as anywhere within its step."""
     test: SimulatedTest | None
     departure: float
     """The share by which the model misplaces a tail, and so an index."""
@@ -48,10 +46,6 @@ def assess_fit(
     data = _complete(ordered)
     fit, why = _maximise(data)
     maximum, log_likelihood = _as_weibull(fit, posterior), fit.log_likelihood if fit else None
-    rounded = None
-    if resolution and ordered[1] - ordered[0] < resolution / 2:
-        steps = replace(data, lower=data.lower - resolution / 2, upper=data.upper + resolution / 2)
-        rounded = _as_weibull(_maximise(steps)[0], posterior)
 
     if ordered.size > MOST_TESTED:
         data = _complete(rng.choice(ordered, MOST_TESTED, replace=False))
@@ -64,7 +58,7 @@ def assess_fit(
         _DEPARTURE_THAT_MATTERS, headroom
     )
     rejected = None if test is None else test.p <= SIGNIFICANCE and not negligible
-    return Assessment(maximum, log_likelihood, why, rounded, test, departure, rejected)
+    return Assessment(maximum, log_likelihood, why, test, departure, rejected)
 
 
 def _complete(readings: Floats) -> Lifetimes:
@@ -82,11 +76,8 @@ def _maximise(data: Lifetimes) -> tuple[Fit | None, str | None]:
 def _as_weibull(fit: Fit | None, posterior: Posterior) -> Weibulls | None:
     if fit is None:
         return None
-    # A fit to steps can have its threshold above the lowest reading, so it needs its own origin.
-    model, threshold = fit.model(), fit.distribution.threshold
-    origin = max(posterior.origin, threshold + posterior.least_gap)
-    gap = np.array([origin - threshold])
-    return Weibulls(origin, gap, np.atleast_1d(1 / model.sigma), model.mu - np.log(gap))
+    model, gap = fit.model(), np.array([posterior.origin - fit.distribution.threshold])
+    return Weibulls(posterior.origin, gap, np.atleast_1d(1 / model.sigma), model.mu - np.log(gap))
 
 
 def _model_to_test(data: Lifetimes, fit: Fit | None, lowest_threshold: float) -> Model | None:

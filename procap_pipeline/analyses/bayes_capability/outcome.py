@@ -1,12 +1,14 @@
 """A Bayesian capability study's verdict, and its figures under the keys of the stored result."""
 
+from dataclasses import replace
+
 from procap_pipeline.analyses.bayes_capability.findings import OBJECTIONS, study_findings
 from procap_pipeline.analyses.bayes_capability.fit import MOST_TESTED
 from procap_pipeline.analyses.bayes_capability.plot_data import plot_data
 from procap_pipeline.analyses.bayes_capability.spec import BayesSpec
 from procap_pipeline.analyses.bayes_capability.study import PARAMETERS, Study, compute_study
 from procap_pipeline.analyses.objections import conclude
-from procap_pipeline.formatting import as_given, percent
+from procap_pipeline.formatting import as_given, fixed, percent
 from procap_pipeline.results.outcome import Outcome, Verdict
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.bayes import convergence
@@ -21,12 +23,17 @@ def run(spec: BayesSpec, table: Table) -> Outcome:
     study = compute_study(spec, table)
     findings, acceptance, index = study_findings(study), spec.acceptance, study.index
     verdict: Verdict = "none"
-    statement = "There are no limits to judge against"
+    statement, headline = "There are no limits to judge against", None
     if index:
         verdict = acceptance.verdict(index)
-        statement = acceptance.statement(study.label, index, spec.confidence)
+        statement = _credible(acceptance.statement(study.label, index, spec.confidence))
+        headline = acceptance.headline(study.label, index, spec.confidence)
+        headline = replace(headline, text=_credible(headline.text))
     verdict, summary = conclude(verdict, statement, findings, OBJECTIONS)
-    if (capable := study.probability_of(acceptance.review_at)) is not None:
+    if study.with_rounding and any(found.code == "rounding_flatters" for found in findings):
+        fairer = fixed(study.with_rounding.estimate, 2, acceptance.thresholds)
+        summary += f" Allowing for rounding, {study.label} is only {fairer}."
+    elif (capable := study.probability_of(acceptance.review_at)) is not None:
         chance = f"{100 * capable:.1f} %"
         chance = "under 0.1 %" if capable < 0.001 else "over 99.9 %" if capable > 0.999 else chance
         least = as_given(acceptance.review_at, 2)
@@ -35,11 +42,16 @@ def run(spec: BayesSpec, table: Table) -> Outcome:
         values=_values(study),
         verdict=verdict,
         summary=summary,
-        headline=acceptance.headline(study.label, index, spec.confidence) if index else None,
+        headline=headline,
         findings=findings,
         methods=_methods(study),
         plot_data=plot_data(study),
     )
+
+
+def _credible(text: str) -> str:
+    """So that the bound is not taken for a confidence bound."""
+    return text.replace("% bound", "% credible bound")
 
 
 def _values(study: Study) -> dict[str, object]:
@@ -67,7 +79,7 @@ def _values(study: Study) -> dict[str, object]:
         "ppm_observed": observed.total,
         "ppm": {"observed": observed, "expected": {"below": below, "above": above, "total": total}},
         "ml": ml and ml | {"log_likelihood": study.fit.log_likelihood},
-        "ml_rounded": _figures_of(study.fit.rounded, study),
+        "with_rounding": study.with_rounding,
         "fit_tests": {"anderson_darling": study.fit.test},
         "model_rejected": study.fit.rejected,
         "stable": study.stable,
@@ -124,6 +136,7 @@ def _methods(study: Study) -> str:
     if spec.method == "gibbs":
         how = f"by blocked Gibbs sampling, {sampler.chains} chains of {sampler.draws:,} draws"
     part = f" of {MOST_TESTED:,} readings taken at random" * (study.readings.sample.n > MOST_TESTED)
+    grouped = " within and between subgroups" * (study.readings.grouped.ids is not None)
     stability = (
         "any signal" if spec.stability == "strict" else "tests with a joint 5 % false-alarm risk"
     )
@@ -131,6 +144,6 @@ def _methods(study: Study) -> str:
         f"Three-parameter Weibull with the prior 1 / (scale × shape), {how} (Gubreley, Gupta and "
         "Upadhyay, with corrected constants). Indices by the 0.135, 50 and 99.865 percentiles. "
         f"Estimates are posterior medians, with {percent(spec.confidence)} highest-density (HPD) "
-        f"intervals. Fit by a bootstrapped Anderson-Darling test{part} at 5 %. Control limits from "
-        f"the model, Nelson rules 1 to 8; instability by {stability}."
+        f"credible intervals. Fit by a bootstrapped Anderson-Darling test{part} at 5 %. "
+        f"Control limits from the model, Nelson rules 1 to 8; instability{grouped} by {stability}."
     )

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from procap_pipeline.analyses.bayes_capability.spec import BayesSpec
+from procap_pipeline.analyses.capability import readings as capability
+from procap_pipeline.analyses.capability.spec import CapabilityColumns, CapabilitySpec
 from procap_pipeline.errors import InputError
 from procap_pipeline.formatting import as_given
 from procap_pipeline.sources.table import Table
@@ -18,6 +20,8 @@ class Readings:
     table: Table
     values: Floats
     """In the table's order, NaN where missing or excluded."""
+    grouped: capability.Readings
+    """Their subgroups, which only the tests of stability use."""
     ordered: Floats
     sample: Summary
     resolution: float
@@ -34,7 +38,8 @@ class Readings:
 
 def take_readings(spec: BayesSpec, table: Table) -> Readings:
     column, limits = spec.columns.value, spec.limits
-    values = table.numbers(column)
+    grouped = capability.take_readings(_as_capability_spec(spec), table)
+    values = grouped.values
     bound = limits.lower_boundary if spec.lowest_threshold is None else spec.lowest_threshold
     bound = bound or 0.0
     if (too_low := values <= bound).any():
@@ -47,13 +52,6 @@ def take_readings(spec: BayesSpec, table: Table) -> Readings:
                 "or use analysis: capability."
             ),
         )
-    for side, boundary, sign in (
-        ("below", limits.lower_boundary, -1),
-        ("above", limits.upper_boundary, 1),
-    ):
-        if boundary is not None and (beyond := sign * (values - boundary) > 0).any():
-            cause = f"is {side} the natural boundary of {as_given(boundary)}. Correct one of them."
-            table.refuse(beyond, column, f"The reading {{}} {cause}".format)
 
     ordered = np.sort(values[~np.isnan(values)])
     sample = summarise(ordered)
@@ -64,4 +62,14 @@ def take_readings(spec: BayesSpec, table: Table) -> Readings:
             key=("resolution",),
         )
     resolution = infer_resolution(ordered) if spec.resolution is None else spec.resolution
-    return Readings(table, values, ordered, sample, resolution, bound)
+    return Readings(table, values, grouped, ordered, sample, resolution, bound)
+
+
+def _as_capability_spec(spec: BayesSpec) -> CapabilitySpec:
+    """So that readings and subgroups are read exactly as the capability analysis reads them."""
+    return CapabilitySpec(
+        analysis="capability",
+        columns=CapabilityColumns(value=spec.columns.value, subgroup=spec.columns.subgroup),
+        subgroup_size=spec.subgroup_size,
+        limits=spec.limits,
+    )

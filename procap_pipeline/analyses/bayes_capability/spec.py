@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PositiveInt, model_validator
 
 from procap_pipeline.analyses.acceptance import Acceptance
 from procap_pipeline.errors import InputError
@@ -15,6 +15,8 @@ class BayesColumns(Columns):
 
     value: Name
     """The readings, in time order."""
+    subgroup: Name | None = None
+    """Rows with the same text here form a subgroup, for the tests of stability."""
 
 
 class Sampler(SpecModel):
@@ -33,6 +35,8 @@ class BayesSpec(Spec):
 
     columns: BayesColumns
     limits: Limits = Limits()
+    subgroup_size: PositiveInt | None = None
+    """Consecutive rows in each subgroup, where no column names the subgroups."""
     distribution: Literal["weibull3"] = "weibull3"
     """The model for the readings."""
     method: Literal["exact", "gibbs"] = "exact"
@@ -47,12 +51,15 @@ class BayesSpec(Spec):
     acceptance: Acceptance = Acceptance()
 
     @model_validator(mode="after")
-    def _has_the_index(self) -> Self:
+    def _consistent(self) -> Self:
         if self.judged not in ("ppk", "pp", "ppl", "ppu"):
             raise InputError(
                 f"This analysis has no {self.acceptance.index}. Judge on ppk, pp, ppl or ppu.",
                 key=("acceptance", "index"),
             )
+        if self.columns.subgroup == self.columns.value:
+            message = "columns.subgroup names the column of readings. Name another, or remove it."
+            raise InputError(message, key=("columns", "subgroup"))
         return self
 
     @property

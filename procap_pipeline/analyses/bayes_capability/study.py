@@ -14,6 +14,7 @@ from procap_pipeline.stats.base import Estimate, Floats, Ints
 from procap_pipeline.stats.bayes import convergence, gibbs, grid
 from procap_pipeline.stats.bayes.marginals import Credible, Marginal
 from procap_pipeline.stats.bayes.posterior import Posterior, Weibulls, normal_scores, posterior_of
+from procap_pipeline.stats.bayes.stepped import SteppedPosterior
 from procap_pipeline.stats.indices import Tolerance
 from procap_pipeline.stats.nelson import nelson_signals
 from procap_pipeline.stats.stability import Evidence, evidence_of_instability
@@ -39,6 +40,8 @@ class Study:
     """Empty for the exact method."""
     sensitivity: dict[float, Estimate]
     """The judged index by the threshold's lower bound."""
+    with_rounding: Estimate | None
+    """The judged index, when each reading may be anywhere in its rounding step."""
     central: Weibulls
     fit: Assessment
     signals: dict[int, Ints]
@@ -90,14 +93,19 @@ def compute_study(spec: BayesSpec, table: Table) -> Study:
     marginals = {name: Marginal.of(values, weights) for name, values in quantities.items()}
     summaries = {name: each.summary(spec.confidence) for name, each in marginals.items()}
 
-    headroom, sensitivity = np.inf, {}
+    stepped = SteppedPosterior.of(posterior, readings.resolution) if readings.resolution else None
+    headroom, sensitivity, with_rounding = np.inf, {}, None
     if index := summaries.get(spec.judged):
         if spec.acceptance.verdict(index) == "pass":
             headroom = spec.acceptance.judged(index) / spec.acceptance.pass_at - 1
         others = _other_bounds(posterior, marginals["threshold"], readings.ordered)
-        sensitivity = {bound: _index_under(spec, posterior, tolerance, bound) for bound in others}
+        for bound in others:
+            other = replace(posterior, greatest_gap=posterior.origin - bound)
+            sensitivity[bound] = _index_under(spec, other, tolerance)
         sensitivity[readings.lowest_threshold] = index
-    central = grid.central_model(posterior)
+        with_rounding = _index_under(spec, stepped, tolerance) if stepped else None
+    # A tail that rounding has shortened would make chance readings look like special causes.
+    central = grid.central_model(stepped or posterior)
     signals, evidence = _stability(readings, central)
     return Study(
         spec=spec,
@@ -110,6 +118,7 @@ def compute_study(spec: BayesSpec, table: Table) -> Study:
         summaries=summaries,
         mixing=mixing,
         sensitivity=dict(sorted(sensitivity.items(), reverse=True)),
+        with_rounding=with_rounding,
         central=central,
         fit=assess_fit(
             readings.ordered, posterior, central, readings.resolution, headroom, for_test
@@ -143,18 +152,15 @@ def _other_bounds(posterior: Posterior, threshold: Marginal, ordered: Floats) ->
     return [posterior.origin - gap for gap in (*gaps, *max(in_use, span) * np.array([10, 1000]))]
 
 
-def _index_under(
-    spec: BayesSpec, posterior: Posterior, tolerance: Tolerance, lowest_threshold: float
-) -> Estimate:
-    other = replace(posterior, greatest_gap=posterior.origin - lowest_threshold)
-    models, weights = grid.integrate(other, thresholds=89)
+def _index_under(spec: BayesSpec, posterior: Posterior, tolerance: Tolerance) -> Estimate:
+    models, weights = grid.integrate(posterior, thresholds=89)
     return Marginal.of(models.indices(tolerance)[spec.judged], weights).summary(spec.confidence)
 
 
 def _stability(readings: Readings, model: Weibulls) -> tuple[dict[int, Ints], list[Evidence]]:
     """On the model's normal scores, so that a long tail is not taken for a special cause."""
-    groups = form_subgroups(normal_scores(model, readings.values, readings.resolution))
+    scores = normal_scores(model, readings.values, readings.resolution)
     around_median = model.quantile(0.5) + np.array([-0.5, 0.5]) * readings.resolution
     step = float(np.ptp(normal_scores(model, around_median, readings.resolution)))
-    signals = {rule: at for rule, at in nelson_signals(groups.readings).items() if at.size}
-    return signals, evidence_of_instability(groups, step)
+    signals = {rule: at for rule, at in nelson_signals(scores[readings.present]).items() if at.size}
+    return signals, evidence_of_instability(form_subgroups(scores, readings.grouped.ids), step)
