@@ -1,7 +1,8 @@
 """Choose a model for readings that are not normal, by its fit and never by its index."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import NoReturn
 
 import numpy as np
@@ -39,19 +40,35 @@ class Candidate:
 def candidates(spec: CapabilitySpec, ordered: Floats, resolution: float) -> list[Candidate]:
     """Those that fit come first, in order of Akaike's criterion."""
 
-    def tried(name: str) -> Candidate:
+    def tested(each: Candidate) -> Candidate:
+        if each.model is None:
+            return each
+        # With no index, so that the limits have no say in which models fit.
+        test, _, rejected = judge_model(each.model, ordered, resolution, index=None)
+        return replace(each, p=test.p if test else None, fits=rejected is False)
+
+    return sorted(map(tested, _fitted(spec, ordered)), key=lambda each: (not each.fits, each.aic))
+
+
+def likeliest(spec: CapabilitySpec, ordered: Floats) -> Model:
+    """The best candidate by Akaike's criterion alone."""
+    best = min(_fitted(spec, ordered), key=lambda each: each.aic)
+    if best.model is None:
+        raise EstimationError(best.problem)
+    return best.model
+
+
+def _fitted(spec: CapabilitySpec, ordered: Floats) -> Iterator[Candidate]:
+    for name in _CANDIDATES + _AT_A_BOUNDARY * (spec.limits.lower_boundary is not None):
         try:
             model = Model.of(spec, name, ordered)
         except EstimationError as error:
-            return Candidate(name, problem=str(error))
+            yield Candidate(name, problem=str(error))
+            continue
         assert model.fitted
         assert model.fitted.log_likelihood is not None
         aic = 2 * (model.fitted.parameter_count - model.fitted.log_likelihood)
-        test, _, rejected = judge_model(model, ordered, resolution)
-        return Candidate(name, model, aic, test.p if test else None, rejected is False)
-
-    names = _CANDIDATES + _AT_A_BOUNDARY * (spec.limits.lower_boundary is not None)
-    return sorted(map(tried, names), key=lambda each: (not each.fits, each.aic))
+        yield Candidate(name, model, aic)
 
 
 def normal_but_for_one(ordered: Floats, resolution: float) -> bool:

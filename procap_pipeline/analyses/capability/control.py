@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from procap_pipeline.analyses.capability.choice import likeliest
 from procap_pipeline.analyses.capability.conventions import default_chart
 from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.readings import Readings
@@ -20,7 +21,12 @@ from procap_pipeline.stats.control_charts import (
     spread_chart,
 )
 from procap_pipeline.stats.curves.base import Curve
-from procap_pipeline.stats.curves.scores import chart_scores, rank_scores, rounded_scores
+from procap_pipeline.stats.curves.scores import (
+    chart_scores,
+    rank_scores,
+    rounded_scores,
+    unmasked_scores,
+)
 from procap_pipeline.stats.nelson import describe_rule, nelson_signals
 from procap_pipeline.stats.stability import Evidence, Standard, evidence_of_instability
 from procap_pipeline.stats.subgroups import Subgroups, form_subgroups
@@ -115,8 +121,15 @@ def assess_control(
 
 def _as_if_normal(model: Model, readings: Readings, resolution: float) -> tuple[Subgroups, float]:
     """Normal scores, and the gage's step on their scale."""
+    chosen = model.spec.distribution == "auto"
+
+    def refit(ordered: Floats) -> Curve:
+        return (likeliest(model.spec, ordered) if chosen else model.refitted(ordered)).curve
+
     if model.is_flexible:
         groups = _scored(readings, lambda x: rank_scores(x, resolution))
+    elif chosen or (model.fitted and model.fitted.parameter_count > 2):
+        groups = _scored(readings, lambda x: unmasked_scores(model.curve, refit, x, resolution))
     else:
         groups = _scored(readings, lambda x: rounded_scores(model.curve, x, resolution))
     return groups, resolution / float(readings.groups.readings.std())

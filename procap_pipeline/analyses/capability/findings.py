@@ -2,19 +2,15 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
+from procap_pipeline.analyses.capability import data_findings
 from procap_pipeline.analyses.capability.fit import SIGNIFICANCE
 from procap_pipeline.analyses.capability.model_findings import model_findings
 from procap_pipeline.analyses.capability.study import Study
 from procap_pipeline.errors import some_of
-from procap_pipeline.formatting import as_given, count_of, fixed, p_clause, significant
+from procap_pipeline.formatting import as_given, count_of, fixed, p_clause
 from procap_pipeline.results.outcome import Finding
-from procap_pipeline.stats.base import EstimationError, Floats
-from procap_pipeline.stats.indices import count_outside, normal_indices
-from procap_pipeline.stats.normality import COARSEST_STEP, FEWEST_READINGS
+from procap_pipeline.stats.indices import count_outside
 from procap_pipeline.stats.stability import Cause, Evidence
-from procap_pipeline.stats.summary import summarise
 
 _CAUSES: dict[Cause, str] = {
     "outlying_reading": "{place} has a value far from the rest",
@@ -42,11 +38,11 @@ def study_findings(study: Study) -> list[Finding]:
         model_findings,
         _conformance,
         _shortfall,
-        _sample_size,
-        _resolution,
+        data_findings.sample_size,
+        data_findings.resolution,
         _limits,
-        _layout,
-        _gaps,
+        data_findings.layout,
+        data_findings.gaps,
     )
     return [finding for check in checks for finding in check(study)]
 
@@ -135,7 +131,8 @@ def _fit(study: Study) -> Iterator[Finding]:
             "rounding_explains_fit",
             "info",
             f"The usual Anderson-Darling test rejects {name} ({p_clause(usual.p)}) only because "
-            f"readings are rounded to {_step(study)}. Allowing for that, {p_clause(rounded.p)}.",
+            f"readings are rounded to {data_findings.printed_step(study)}. "
+            f"Allowing for that, {p_clause(rounded.p)}.",
         )
 
 
@@ -175,44 +172,6 @@ def _shortfall(study: Study) -> Iterator[Finding]:
             yield Finding("spread_too_wide", "info", message, "Reduce the variation.")
 
 
-def _sample_size(study: Study) -> Iterator[Finding]:
-    n, machine = study.sample.n, study.spec.study == "machine"
-    wanted = 50 if machine else 100
-    subgroups = study.readings.groups.sizes.size
-    if n < FEWEST_READINGS:
-        message = f"{n} readings are too few to check for stability and shape."
-        yield Finding("few_readings", "critical", message, f"Measure at least {wanted} parts.")
-    elif n < wanted:
-        message = f"There are {n} readings, and a {study.spec.study} study calls for {wanted}."
-        action = "Measure more parts, or judge on the lower confidence bound."
-        if study.spec.acceptance.basis == "lower_bound":
-            action = "Measure more parts to narrow the intervals."
-        yield Finding("few_readings", "warning", message, action)
-    if not machine and study.readings.ids is not None and subgroups < 25:
-        message = f"The study has {count_of(subgroups, 'subgroup')}, and stability calls for 25."
-        yield Finding("few_subgroups", "warning", message, "Sample over a longer run.")
-
-
-def _resolution(study: Study) -> Iterator[Finding]:
-    """A gage should divide both the process spread and the tolerance into ten steps."""
-    step, sigma, width = study.resolution, study.within.value, study.tolerance.width
-    spans = {"process spread": 6 * sigma, "tolerance": np.inf if width is None else width}
-    span = min(spans, key=spans.__getitem__)
-    # A few readings can lie on a coarse grid by chance.
-    if study.sample.n < FEWEST_READINGS or 10 * step <= spans[span] * (1 + 1e-9):
-        return
-    message = f"The gage is too coarse: its step of {_step(study)} is over a tenth of the {span}."
-    decisive = False
-    if step > COARSEST_STEP * study.sample.deviation:
-        message += " The shape cannot be checked, and sigma is uncertain."
-        # With nearly all readings alike, the true sigma could be up to about half a step.
-        if index := study.judged_index:
-            at_worst = study.spec.acceptance.judged(index) * 2 * study.sample.deviation / step
-            decisive = at_worst < study.spec.acceptance.pass_at
-    action = "Use a gage with finer resolution, or record more digits."
-    yield Finding("coarse_resolution", "critical" if decisive else "warning", message, action)
-
-
 def _limits(study: Study) -> Iterator[Finding]:
     lower, upper = study.indices["ppl"], study.indices["ppu"]
     if not study.has_limits:
@@ -233,60 +192,3 @@ def _limits(study: Study) -> Iterator[Finding]:
             f"The lower limit of 0 sets the index. The upper side alone gives {alone}.",
             f"If no part can be below 0, as with flatness, set {remedy}.",
         )
-
-
-def _layout(study: Study) -> Iterator[Finding]:
-    readings = study.readings
-    if readings.ids is None:
-        return
-    sizes = readings.groups.sizes
-    tally = np.bincount(sizes)
-    usual = int(np.flatnonzero(tally == tally.max())[-1])
-    if (odd := np.flatnonzero(sizes != usual)).size:
-        listed = [f"{readings.describe(position)} has {sizes[position]}" for position in odd[:3]]
-        more = [f"{odd.size - 3:,} more differ"] if odd.size > 3 else []
-        message = f"The usual subgroup size is {usual}, but {some_of(listed + more)}. "
-        message += "Each size has its own control limits."
-        if tally[1]:
-            message += " A lone reading adds nothing to the within sigma."
-        yield Finding("unequal_subgroups", "info", message)
-    ids = readings.ids[~np.isnan(readings.values)]
-    if np.count_nonzero(np.diff(ids)) >= sizes.size:
-        yield Finding(
-            "scattered_subgroups",
-            "warning",
-            "Some subgroup names return after others. All rows of a name form one subgroup.",
-            "If the numbering restarts, make the names unique or use subgroup_size.",
-        )
-
-
-def _gaps(study: Study) -> Iterator[Finding]:
-    readings, spec = study.readings, study.spec
-    if missing := int(readings.missing.sum()):
-        rows = np.unique(readings.table_rows[readings.missing])
-        where = readings.table.name_rows(rows)
-        message = f"Left out as missing: {count_of(missing, 'reading')}, in {where}."
-        yield Finding("missing_readings", "info", message)
-    restored = int((~np.isnan(readings.with_excluded)).sum()) - study.sample.n
-    if restored and study.indices["ppk"]:
-        everything = np.sort(readings.with_excluded[~np.isnan(readings.with_excluded)])
-        excluded = count_of(restored, "excluded reading")
-        try:
-            index = fixed(_ppk_of(study, everything), 2, spec.acceptance.thresholds)
-            message = f"With the {excluded}, {study.labels['ppk']} would be {index}."
-        except EstimationError as error:
-            message = f"With the {excluded}, the model could not be fitted. {error}"
-        yield Finding("effect_of_exclusions", "info", message)
-
-
-def _ppk_of(study: Study, ordered: Floats) -> float | None:
-    spec = study.spec
-    if study.model:
-        return study.model.refitted(ordered).ppk_by(study.model.rule.method)
-    sample = summarise(ordered)
-    family = normal_indices(sample, sample.sigma, spec.tolerance, spec.confidence, spec.sigma_width)
-    return family.worst_side.estimate if family.worst_side else None
-
-
-def _step(study: Study) -> str:
-    return as_given(float(significant(study.resolution, 3)))

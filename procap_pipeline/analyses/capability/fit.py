@@ -67,7 +67,7 @@ def assess_model(model: Model, ordered: Floats, resolution: float) -> Fit:
     classes = histogram(ordered, resolution)
     if model.fitted is None or ordered.size < normality.FEWEST_READINGS:
         return Fit(FitTests(), classes)
-    deciding, departure, rejected = judge_model(model, ordered, resolution)
+    deciding, departure, rejected = judge_model(model, ordered, resolution, model.judged)
     bootstrap = Bootstrap(model.fitted, ordered, model.spec.seed)
     tests = FitTests(
         anderson_darling=bootstrap.anderson_darling(),
@@ -81,7 +81,7 @@ def assess_model(model: Model, ordered: Floats, resolution: float) -> Fit:
 
 
 def judge_model(
-    model: Model, ordered: Floats, resolution: float
+    model: Model, ordered: Floats, resolution: float, index: Estimate | None
 ) -> tuple[FitTest | None, float, bool | None]:
     """The deciding test, the departure in the tails, and whether the model is rejected."""
     spec, n = model.spec, ordered.size
@@ -90,7 +90,7 @@ def judge_model(
         return None, 0.0, None
     test = Bootstrap(model.fitted, ordered, spec.seed).rounded_anderson_darling(resolution)
     departure = tail_departure(model.curve, ordered, resolution)
-    return test, departure, _rejected(spec, test, n, departure, model.judged)
+    return test, departure, _rejected(spec, test, n, departure, index)
 
 
 def _rejected(

@@ -14,6 +14,12 @@ from procap_pipeline.analyses.capability.choice import (
 from procap_pipeline.analyses.capability.control import Control, assess_control
 from procap_pipeline.analyses.capability.conventions import default_estimator, index_labels
 from procap_pipeline.analyses.capability.fit import Fit, assess_model, assess_normal
+from procap_pipeline.analyses.capability.indices import (
+    finite_index,
+    index_to_judge,
+    indices_of_model,
+    indices_of_normal,
+)
 from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.readings import Readings, take_readings
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
@@ -22,18 +28,11 @@ from procap_pipeline.formatting import as_given
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import Estimate, Floats, Sigma
 from procap_pipeline.stats.indices import (
-    Indices,
     Tolerance,
-    capability_ratio,
-    centring,
-    normal_indices,
-    taguchi_index,
 )
 from procap_pipeline.stats.resolution import could_be_rounded_to, infer_resolution
 from procap_pipeline.stats.summary import Summary, summarise
 from procap_pipeline.stats.within import Estimator, within_sigma
-
-_NEEDS = {"pl": "limits.lower", "pu": "limits.upper", "pm": "both limits and limits.target"}
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,7 @@ def compute_study(spec: CapabilitySpec, table: Table) -> Study:
 
     model, tried = None, []
     if spec.distribution in ("normal", "auto"):
-        indices = _normal_indices(spec, sample, within)
+        indices = indices_of_normal(spec, sample, within)
         fit = assess_normal(spec, ordered, sample, resolution, indices[spec.acceptance.index])
         if (
             spec.distribution == "auto"
@@ -112,10 +111,10 @@ def compute_study(spec: CapabilitySpec, table: Table) -> Study:
     else:
         model = named_model(spec, readings, ordered, resolution)
     if model:
-        indices = _model_indices(spec, model, readings, estimator)
+        indices = indices_of_model(spec, model, readings, estimator)
         fit = assess_model(model, ordered, resolution)
 
-    judged = _judged(spec, indices, model)
+    judged = index_to_judge(spec, indices, model)
     return Study(
         spec=spec,
         tolerance=spec.tolerance,
@@ -127,7 +126,7 @@ def compute_study(spec: CapabilitySpec, table: Table) -> Study:
         within=within,
         model=model,
         candidates=tried,
-        indices={key: _finite(index) for key, index in indices.items()},
+        indices={key: finite_index(index) for key, index in indices.items()},
         unbounded=judged.estimate if judged and math.isinf(judged.estimate) else None,
         control=assess_control(spec, table, readings, estimator, resolution, model),
         fit=fit,
@@ -161,54 +160,3 @@ def _estimator(spec: CapabilitySpec, readings: Readings) -> Estimator:
     if spec.convention == "aiag" and kind in ("xbar_r", "xbar_s"):
         return "rbar" if kind == "xbar_r" else "sbar"
     return default_estimator(spec.convention, readings.groups)
-
-
-def _normal_indices(
-    spec: CapabilitySpec, sample: Summary, within: Sigma
-) -> dict[str, Estimate | None]:
-    tolerance, confidence, width = spec.tolerance, spec.confidence, spec.sigma_width
-    short, long = (
-        normal_indices(sample, sigma, tolerance, confidence, width)
-        for sigma in (within, sample.sigma)
-    )
-    return _by_key(spec, short, long) | {
-        "k": centring(sample, tolerance, confidence),
-        "cpm": taguchi_index(sample, tolerance, confidence, width),
-    }
-
-
-def _model_indices(
-    spec: CapabilitySpec, model: Model, readings: Readings, estimator: Estimator
-) -> dict[str, Estimate | None]:
-    within = model.within(readings.values, readings.ids, estimator)
-    return _by_key(spec, within, model.overall[0]) | {"k": None, "cpm": None}
-
-
-def _by_key(spec: CapabilitySpec, within: Indices, overall: Indices) -> dict[str, Estimate | None]:
-    indices = within.named("cp") | overall.named("pp")
-    indices["cr"] = capability_ratio(_finite(indices["cp"]))
-    if spec.study == "machine":
-        indices |= {"cm": indices["pp"], "cmk": indices["ppk"]}
-    return indices
-
-
-def _judged(
-    spec: CapabilitySpec, indices: dict[str, Estimate | None], model: Model | None
-) -> Estimate | None:
-    key = spec.acceptance.index
-    if indices[key] is None and indices["ppk"]:
-        need = f"{_NEEDS.get(key[1:], 'both limits')}. Add that, or judge on ppk"
-        if model and key.startswith("cp") and (key == "cpm" or not indices["cpk"]):
-            need = f"a sigma that the {model.title} model does not have. Judge on ppk"
-        raise InputError(
-            f"acceptance.index is {key}, which needs {need}.", key=("acceptance", "index")
-        )
-    return indices[key]
-
-
-def _finite(index: Estimate | None) -> Estimate | None:
-    """A limit outside a model's range has an infinite z-score, which is no figure to print."""
-    if index is None or math.isinf(index.estimate):
-        return None
-    ends = index.lower, index.upper, index.bound
-    return Estimate(index.estimate, *(None if e is None or math.isinf(e) else e for e in ends))

@@ -44,11 +44,19 @@ class Bootstrap:
             steps = np.rint((samples - anchor) / resolution)
             lows = np.maximum(anchor + resolution * (steps - 0.5), self.model.floor)
             highs = anchor + resolution * (steps + 0.5)
-            spread = lows + (highs - lows) * _places_among_ties(steps)
+            spread = self._spread(lows, highs, _places_among_ties(steps))
             return np.asarray(_statistics(*self.model.own_tails(spread))[0])
 
         observed = float(statistics(self.ordered[np.newaxis])[0])
         return FitTest(observed, _p_value(observed, statistics(self._samples)))
+
+    def _spread(self, lows: Floats, highs: Floats, places: Floats) -> Floats:
+        """In the model's shape. Spread evenly, a large sample would show a staircase density."""
+        scores, readings = self._table
+        shares = special.ndtr(scores)
+        start, end = (np.interp(edges, readings, shares) for edges in (lows, highs))
+        shaped = np.interp(start + (end - start) * places, shares, readings)
+        return np.where(end > start, shaped, lows + (highs - lows) * places)
 
     def _test(self, which: int) -> FitTest:
         shown, observed, simulated = (each[which] for each in self._exact)
@@ -66,12 +74,18 @@ class Bootstrap:
     @cached_property
     def _samples(self) -> Floats:
         shape = self.count, min(self.ordered.size, LARGEST_SIMULATED)
+        scores, readings = self._table
+        low, high = special.ndtr(scores[[0, -1]])
+        drawn = np.random.default_rng(self.seed).uniform(low, high, shape)
+        return np.interp(special.ndtri(np.sort(drawn)), scores, readings)
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats]:
+        """Normal scores, and the model's readings at them."""
         scores = np.linspace(-5, 5, 1001)
         readings = self.model.curve.at(scores)
         possible = np.isfinite(readings) & (readings > self.model.floor)
-        shares = special.ndtr(scores[possible])
-        drawn = np.random.default_rng(self.seed).uniform(shares[0], shares[-1], shape)
-        return np.interp(special.ndtri(np.sort(drawn)), scores[possible], readings[possible])
+        return scores[possible], readings[possible]
 
 
 def tail_departure(curve: Curve, ordered: Floats, resolution: float) -> float:

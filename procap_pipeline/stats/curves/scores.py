@@ -1,17 +1,19 @@
 """Readings as normal scores, so that charts and tests made for the normal apply to any model."""
 
 import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import special
 
-from procap_pipeline.stats.base import Floats
+from procap_pipeline.stats.base import EstimationError, Floats
 from procap_pipeline.stats.curves.base import Curve, scores_of
 from procap_pipeline.stats.curves.empirical import EmpiricalCurve
 
 _OUT_OF_RANGE = 4.0
 """Stands for an infinite score: beyond any control limit, but able to be averaged and drawn."""
 _LARGEST = 40.0
+_SUSPECT = 3.0
 
 
 def chart_scores(curve: Curve, readings: Floats, resolution: float) -> Floats:
@@ -33,18 +35,42 @@ def rounded_scores(curve: Curve, readings: Floats, resolution: float) -> Floats:
 def rank_scores(readings: Floats, resolution: float) -> Floats:
     """Scores that need no model, for curves so flexible that they would absorb an outlier.
 
-    Ranks cannot show an outlier either, so each extreme is also scored by its gap from the rest,
-    against the next gaps of an exponential tail.
+    Ranks cannot show an outlier either, so each extreme is also scored by its gap from the rest.
     """
+    scores = EmpiricalCurve(np.sort(readings)).scores(readings)
+    for sign, extreme, by_gap in _gap_scores(readings, resolution):
+        scores[extreme] = sign * max(sign * scores[extreme], by_gap)
+    return scores
+
+
+def unmasked_scores(
+    curve: Curve, refit: Callable[[Floats], Curve], readings: Floats, resolution: float
+) -> Floats:
+    """Rounded scores, for a model that could lengthen its tail to take in one far reading.
+
+    That reading is scored by its gap, or by `refit` of the other readings if that is milder.
+    """
+    scores = rounded_scores(curve, readings, resolution)
+    for sign, extreme, by_gap in _gap_scores(readings, resolution):
+        if by_gap > max(sign * scores[extreme], _SUSPECT):
+            try:
+                without = refit(np.sort(np.delete(readings, extreme)))
+            except EstimationError:
+                by_rest = by_gap
+            else:
+                by_rest = sign * rounded_scores(without, readings[[extreme]], resolution)[0]
+            scores[extreme] = sign * max(sign * scores[extreme], min(by_gap, by_rest))
+    return scores
+
+
+def _gap_scores(readings: Floats, resolution: float) -> Iterator[tuple[int, int, float]]:
+    """Each lone extreme's side, place and score, against the next gaps of an exponential tail."""
     ordered, n = np.sort(readings), readings.size
-    scores = EmpiricalCurve(ordered).scores(readings)
     k = min(max(round(math.sqrt(n)), 2), n - 2)
     for sign in (-1, 1) if k >= 2 else ():
         gaps = np.diff(sign * ordered[::sign][-k - 2 :])[::-1]
         usual = float(gaps[1:] @ np.arange(2, k + 2)) + k * resolution
         log_p = -k * math.log1p(max(gaps[0] - resolution, 0) / usual) if usual else 0.0
-        extreme = (sign * readings).argmax()
-        by_gap = -float(special.ndtri_exp(log_p - math.log(n + 1)))
         if gaps[0] > 0:
-            scores[extreme] = sign * max(sign * scores[extreme], by_gap)
-    return scores
+            score = -float(special.ndtri_exp(log_p - math.log(n + 1)))
+            yield sign, int((sign * readings).argmax()), score
