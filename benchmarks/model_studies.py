@@ -23,9 +23,10 @@ TRUTHS = {
     "weibull": stats.weibull_min(3),
     "gamma": stats.gamma(6),
     "folded_normal": stats.foldnorm(1),
+    "boxcox": stats.gamma(6),
     "empirical": stats.lognorm(0.5),
 }
-STUDIES = 400
+STUDIES = 200
 
 
 def study(name: str, readings: np.ndarray, **keys):

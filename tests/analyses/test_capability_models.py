@@ -268,3 +268,45 @@ def test_a_limit_far_beyond_a_bounded_curve_is_reviewed():
 def test_a_curve_that_one_outlier_collapses_is_refused():
     readings = np.append(ideal(39), 1e4)
     assert "no spread among the rest" in refusal(capability, readings, distribution="pearson")
+
+
+@pytest.mark.parametrize("name", ["boxcox", "auto"])
+def test_a_model_cannot_lengthen_its_tail_to_hide_an_outlier(name):
+    readings = ideal_of(stats.gamma(4))
+    readings[40] = stats.gamma(4).isf(1e-10)
+    result = capability(readings, distribution=name, limits={"upper": 500})
+    assert result.verdict == "review"
+    assert "(row 41) has a value far from the rest" in codes(result)["unstable"].message
+
+
+@pytest.mark.parametrize(
+    ("name", "truth"), [("lognormal", stats.lognorm(0.5)), ("exponential", stats.expon())]
+)
+def test_rounding_is_no_misfit_in_a_large_sample(name, truth):
+    step = truth.std() / 3
+    readings = step * np.rint(ideal_of(truth, 20_000) / step)
+    tests = capability(readings, distribution=name).values["fit_tests"]
+    assert tests["anderson_darling"]["p"] < 0.01 < 0.2 < tests["anderson_darling_rounded"]["p"]
+
+
+@pytest.mark.parametrize(
+    ("name", "truth"), [("weibull3", stats.weibull_min(1.6)), ("lognormal3", stats.lognorm(0.8))]
+)
+def test_ties_at_the_smallest_reading_do_not_collapse_the_interval(name, truth):
+    limits = {"upper": truth.median() + 1.5 * (truth.ppf(0.99865) - truth.median())}
+    step = truth.std() / 3
+    rounded = step * (np.floor(ideal_of(truth) / step) + 0.5)
+    index = capability(rounded, distribution=name, limits=limits).values["ppk"]
+    assert 0.6 < index["lower"] < 1.5 < index["upper"]
+
+
+def test_the_limits_have_no_say_in_which_models_fit_a_large_sample():
+    readings = ideal_of(stats.gamma(12), 4000)
+
+    def study(upper):
+        return capability(readings, distribution="auto", limits={"upper": upper}).values
+
+    def fitting(values):
+        return [each["distribution"] for each in values["candidates"] if each["fits"]]
+
+    assert fitting(study(34.6)) == fitting(study(90))

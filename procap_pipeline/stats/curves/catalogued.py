@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -17,6 +18,7 @@ from procap_pipeline.stats.curves.base import (
     require_above,
     share_out,
 )
+from procap_pipeline.stats.curves.ties import Tabulated
 from procap_pipeline.stats.life import quantities
 from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.distributions import CATALOGUE, Model
@@ -24,6 +26,7 @@ from procap_pipeline.stats.life.families import NORMAL, Family
 from procap_pipeline.stats.life.fitting import Fit, Profile, fit_distribution
 from procap_pipeline.stats.life.likelihood import Likelihood
 from procap_pipeline.stats.life.resampling import refit
+from procap_pipeline.stats.resolution import infer_resolution, tally
 
 _LARGEST_SIMULATED = 200
 
@@ -49,7 +52,7 @@ class Catalogued(FittedModel):
         if distribution.logarithmic and distribution.third != "threshold":
             self.floor = 0.0
             require_above(ordered, self.title, self.floor)
-        self._n = ordered.size
+        self._ordered, self._n = ordered, ordered.size
         try:
             self._fit = fit_distribution(distribution, _complete(ordered).collapsed())
         except EstimationError as error:
@@ -71,7 +74,7 @@ class Catalogued(FittedModel):
         return below, above
 
     def draws(self, rng: np.random.Generator) -> Iterator[Curve]:
-        seed, profile = int(rng.integers(2**32)), self._fit.profile
+        seed, profile = int(rng.integers(2**32)), self._profile()
         if profile is None:
             yield _drawn(self._fit, *_pivots(self._fit.distribution.family, self._n, DRAWS, seed))
             return
@@ -86,6 +89,16 @@ class Catalogued(FittedModel):
                 mu, sigma = (column[start : start + count] for column in pivots)
             yield _drawn(fit, mu, sigma)
             start += count
+
+    def _profile(self) -> Profile | None:
+        """Ties at the smallest reading would draw a threshold onto it, so they are undone."""
+        ordered, distribution = self._ordered, self._fit.distribution
+        tied = distribution.third == "threshold" and tally(ordered)[1][0] > 1
+        if tied and (step := infer_resolution(ordered)):
+            untied = Tabulated(self).untied(ordered[np.newaxis], step, ordered[0])[0]
+            with suppress(EstimationError):
+                return fit_distribution(distribution, _complete(untied)).profile
+        return self._fit.profile
 
     def _third_parameters(self, profile: Profile) -> list[tuple[float, int]]:
         low, high = float(profile.grid[0]), float(profile.grid[-1])

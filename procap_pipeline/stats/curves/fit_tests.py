@@ -9,6 +9,7 @@ from scipy import special
 
 from procap_pipeline.stats.base import FitTest, Floats
 from procap_pipeline.stats.curves.base import Curve, FittedModel
+from procap_pipeline.stats.curves.ties import Tabulated
 from procap_pipeline.stats.normality import a_squared
 
 LARGEST_SIMULATED = 500
@@ -41,22 +42,11 @@ class Bootstrap:
         anchor = self.ordered[self.ordered.size // 2]
 
         def statistics(samples: Floats) -> Floats:
-            steps = np.rint((samples - anchor) / resolution)
-            lows = np.maximum(anchor + resolution * (steps - 0.5), self.model.floor)
-            highs = anchor + resolution * (steps + 0.5)
-            spread = self._spread(lows, highs, _places_among_ties(steps))
+            spread = self._table.untied(samples, resolution, anchor)
             return np.asarray(_statistics(*self.model.own_tails(spread))[0])
 
         observed = float(statistics(self.ordered[np.newaxis])[0])
         return FitTest(observed, _p_value(observed, statistics(self._samples)))
-
-    def _spread(self, lows: Floats, highs: Floats, places: Floats) -> Floats:
-        """In the model's shape. Spread evenly, a large sample would show a staircase density."""
-        scores, readings = self._table
-        shares = special.ndtr(scores)
-        start, end = (np.interp(edges, readings, shares) for edges in (lows, highs))
-        shaped = np.interp(start + (end - start) * places, shares, readings)
-        return np.where(end > start, shaped, lows + (highs - lows) * places)
 
     def _test(self, which: int) -> FitTest:
         shown, observed, simulated = (each[which] for each in self._exact)
@@ -74,18 +64,11 @@ class Bootstrap:
     @cached_property
     def _samples(self) -> Floats:
         shape = self.count, min(self.ordered.size, LARGEST_SIMULATED)
-        scores, readings = self._table
-        low, high = special.ndtr(scores[[0, -1]])
-        drawn = np.random.default_rng(self.seed).uniform(low, high, shape)
-        return np.interp(special.ndtri(np.sort(drawn)), scores, readings)
+        return self._table.samples(shape, np.random.default_rng(self.seed))
 
     @cached_property
-    def _table(self) -> tuple[Floats, Floats]:
-        """Normal scores, and the model's readings at them."""
-        scores = np.linspace(-5, 5, 1001)
-        readings = self.model.curve.at(scores)
-        possible = np.isfinite(readings) & (readings > self.model.floor)
-        return scores[possible], readings[possible]
+    def _table(self) -> Tabulated:
+        return Tabulated(self.model)
 
 
 def tail_departure(curve: Curve, ordered: Floats, resolution: float) -> float:
@@ -108,15 +91,6 @@ def _statistics(log_below: Floats, log_above: Floats) -> Floats:
     excess = np.arange(1, n + 1) / n - np.exp(below)
     distance = np.maximum(excess.max(axis=-1), 1 / n - excess.min(axis=-1))
     return np.array([a_squared(below, above), math.sqrt(n) * distance])
-
-
-def _places_among_ties(ordered: Floats) -> Floats:
-    """For each of k equal values in a row, (i − ½) / k."""
-    ranks = np.arange(ordered.shape[1])
-    first = np.maximum.accumulate(np.where(np.diff(ordered, prepend=-np.inf) > 0, ranks, 0), 1)
-    lasts = np.where(np.diff(ordered, append=np.inf) > 0, ranks, ranks[-1])
-    last = np.minimum.accumulate(lasts[:, ::-1], axis=1)[:, ::-1]
-    return np.asarray((ranks - first + 0.5) / (last - first + 1))
 
 
 def _p_value(observed: float, simulated: Floats) -> float:
