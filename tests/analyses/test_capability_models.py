@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from procap_pipeline.analyses.capability import choice
 from procap_pipeline.analyses.capability.spec import Distribution
 from tests.support import capability, codes, ideal, life, pdf_pages, refusal, study_of
 
@@ -300,13 +301,13 @@ def test_ties_at_the_smallest_reading_do_not_collapse_the_interval(name, truth):
     assert 0.6 < index["lower"] < 1.5 < index["upper"]
 
 
-def test_the_limits_have_no_say_in_which_models_fit_a_large_sample():
-    readings = ideal_of(stats.gamma(12), 4000)
-
-    def study(upper):
-        return capability(readings, distribution="auto", limits={"upper": upper}).values
-
-    def fitting(values):
-        return [each["distribution"] for each in values["candidates"] if each["fits"]]
-
-    assert fitting(study(34.6)) == fitting(study(90))
+def test_a_narrow_pass_does_not_change_the_choice_in_a_large_sample(monkeypatch):
+    """The lognormal is a few percent off: too much for a narrow pass, but still the choice."""
+    monkeypatch.setattr(choice, "_CANDIDATES", ("lognormal",))
+    readings = ideal_of(stats.gamma(40), 20_000)
+    logs = np.log(readings)
+    median, high = np.exp(logs.mean() + logs.std() * np.array([0, 3]))
+    for index, verdict in ((1.68, "review"), (3, "pass")):
+        limits = {"upper": median + index * (high - median)}
+        result = capability(readings, distribution="auto", limits=limits)
+        assert (result.values["distribution"], result.verdict) == ("lognormal", verdict)
