@@ -168,3 +168,10 @@ def test_moments_that_no_curve_has_are_refused(system):
     clumps = np.sort(np.repeat([1.0, 1.001, 2.0, 2.001], 5))
     with pytest.raises(EstimationError, match=r"No curve has a skewness .* two clumps"):
         fit_model(system, clumps)
+
+
+def test_a_large_sample_is_tested_under_its_best_third_parameter():
+    ordered = stats.gamma(6).ppf((np.arange(3000) + 0.5) / 3000)
+    model = fit_model("generalized_gamma", ordered)
+    below, _ = model.own_tails(ordered[np.newaxis])
+    assert np.exp(below[0]) == pytest.approx(stats.gamma(6).cdf(ordered), abs=3e-4)

@@ -18,6 +18,7 @@ from procap_pipeline.stats.curves.base import (
     require_above,
     share_out,
 )
+from procap_pipeline.stats.curves.fit_tests import LARGEST_SIMULATED
 from procap_pipeline.stats.curves.ties import Tabulated
 from procap_pipeline.stats.life import quantities
 from procap_pipeline.stats.life.data import Lifetimes
@@ -28,7 +29,7 @@ from procap_pipeline.stats.life.likelihood import Likelihood
 from procap_pipeline.stats.life.resampling import refit
 from procap_pipeline.stats.resolution import infer_resolution, tally
 
-_LARGEST_SIMULATED = 200
+_LARGEST_PIVOTED = 200
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,12 @@ class Catalogued(FittedModel):
             self.interval_method += f" over the likelihood of the {distribution.third}"
 
     def own_tails(self, samples: Floats) -> tuple[Floats, Floats]:
+        if self._fit.profile and samples.shape[1] > LARGEST_SIMULATED:
+            # So many readings would show the batched fit's coarse grid as a misfit.
+            with suppress(EstimationError):
+                (ordered,) = samples
+                fit = fit_distribution(self._fit.distribution, _complete(ordered).collapsed())
+                return LocationScale(fit.model()).log_tails(samples)
         (below, above), _ = refit(self._fit.distribution, _complete(samples))
         return below, above
 
@@ -132,7 +139,7 @@ def _pivots(family: Family, n: int, count: int, seed: int) -> tuple[Floats, Floa
     if family is NORMAL:
         mu, sigma = normal_pivots(n, n - 1, count, rng)
         return mu * math.sqrt(n / (n - 1)), sigma * math.sqrt(n / (n - 1))
-    size = min(n, _LARGEST_SIMULATED)
+    size = min(n, _LARGEST_PIVOTED)
     likelihood = Likelihood(family, _complete(_variates(family, (count, size), rng)))
     mu, sigma, _ = likelihood.location_scale(likelihood.maximise().theta[:, np.newaxis])
     # Beyond the simulated size, the errors are near normal and shrink as 1 / √n.
