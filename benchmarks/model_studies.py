@@ -2,6 +2,7 @@
 
 import resource
 import time
+from contextlib import suppress
 
 import numpy as np
 import polars as pl
@@ -9,6 +10,7 @@ from harness import finish
 from scipy import stats
 
 import procap_pipeline as procap
+from procap_pipeline.errors import InputError
 
 TWO_PARAMETERS = (
     *("lognormal", "weibull", "gamma", "exponential", "rayleigh", "folded_normal"),
@@ -27,6 +29,7 @@ TRUTHS = {
     "empirical": stats.lognorm(0.5),
 }
 STUDIES = 200
+MOST = 9  # 5 %, and 2.6 standard errors
 
 
 def study(name: str, readings: np.ndarray, **keys):
@@ -34,15 +37,17 @@ def study(name: str, readings: np.ndarray, **keys):
     return procap.run(spec, pl.DataFrame({"x": readings}))
 
 
-def false_alarms(name: str, size: int) -> str:
-    rng, truth, found = np.random.default_rng(size), TRUTHS[name], []
+def false_alarms(name: str) -> tuple[float, float]:
+    """The percentages called unstable, and rejected. Half the studies have subgroups of 5."""
+    rng, truth, found = np.random.default_rng(1), TRUTHS[name], []
     step = truth.std() / 3
     while len(found) < STUDIES:
         readings = step * np.rint(truth.rvs(125, random_state=rng) / step)
-        if (result := study(name, readings, subgroup_size=size)).verdict != "error":
-            values = result.result().values
+        # Some models refuse a reading that rounds to 0.
+        with suppress(InputError):
+            values = study(name, readings, subgroup_size=(1, 5)[len(found) % 2]).result().values
             found.append((not values["stable"], bool(values["model_rejected"])))
-    return "unstable {:4.1f} %, rejected {:4.1f} %".format(*100 * np.mean(found, axis=0))
+    return tuple(100 * np.mean(found, axis=0))
 
 
 def main() -> None:
@@ -59,8 +64,9 @@ def main() -> None:
 
     print(f"Stable processes, 125 readings rounded to a third of sigma, {STUDIES} studies a row")
     for name in TRUTHS:
-        for size in (1, 5):
-            print(f"{name:15} subgroups of {size}: {false_alarms(name, size)}", flush=True)
+        unstable, rejected = false_alarms(name)
+        print(f"{name:15} unstable {unstable:4.1f} %, rejected {rejected:4.1f} %", flush=True)
+        targets[f"{name}: false alarms within chance of 5 %"] = max(unstable, rejected) <= MOST
     finish(targets)
 
 
