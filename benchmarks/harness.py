@@ -1,13 +1,17 @@
 """What the benchmarks share: timing a fresh process, and reporting against targets."""
 
 import compileall
+import contextlib
 import os
 import statistics
 import subprocess
 import sys
+import threading
 import time
 from dataclasses import dataclass
 from pathlib import Path
+
+import psutil
 
 import procap_pipeline
 
@@ -25,25 +29,38 @@ class Cost:
 
 
 def cost_of(command: list[str], folder: Path) -> Cost:
-    """Needs a Unix, for the memory of one child process."""
+    """The memory is the peak of the process and its workers together. Needs a Unix."""
     start = time.perf_counter()
     process = subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
+    sizes = [0]
+    threading.Thread(target=_watch_memory, args=(process.pid, sizes), daemon=True).start()
     _, status, usage = os.wait4(process.pid, 0)
     wall = time.perf_counter() - start
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
-    megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    return Cost(wall, usage.ru_utime + usage.ru_stime, megabytes)
+    largest = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Cost(wall, usage.ru_utime + usage.ru_stime, max(largest, *sizes) / 1e6)
 
 
-def compare(commands: dict[str, list[str]], folder: Path, rounds: int) -> dict[str, Cost]:
+def _watch_memory(pid: int, sizes: list[int]) -> None:
+    with contextlib.suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(pid)
+        while parent.is_running():
+            time.sleep(0.25)
+            with contextlib.suppress(psutil.NoSuchProcess):
+                sizes.append(sum(each.memory_info().rss for each in [parent, *parent.children()]))
+
+
+def compare(
+    commands: dict[str, list[str]], folder: Path, rounds: int, *, warm_up: bool = True
+) -> dict[str, Cost]:
     """Median times and peak memory. The commands take turns, so that noise falls on all alike."""
     compileall.compile_dir(Path(procap_pipeline.__file__).parent, quiet=1)
     runs = [
         {name: cost_of(command, folder) for name, command in commands.items()}
-        for _ in range(rounds + 1)
-    ][1:]  # The first round fills the disk and font caches.
+        for _ in range(rounds + warm_up)
+    ][warm_up:]  # A first round fills the disk and font caches.
     costs = {
         name: Cost(
             statistics.median(run[name].wall for run in runs),

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import lru_cache
 
 NOT_DEFINED = "–"
 TEST_NAMES = {
@@ -89,6 +90,7 @@ def decimals_for(value: float, digits: int) -> int:
     return digits - 1 - math.floor(math.log10(abs(value)))
 
 
+@lru_cache(maxsize=256)
 def decimals_of(value: float) -> int:
     """The decimal places that `value` has, apart from floating-point noise."""
     return max(-int(Decimal(f"{value:.15g}").normalize().as_tuple().exponent), 0)

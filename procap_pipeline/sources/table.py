@@ -12,6 +12,7 @@ from procap_pipeline.sources.dates import Dates, Times, why_date_is_ambiguous, w
 from procap_pipeline.sources.names import fold
 from procap_pipeline.sources.numbers import Numbers, why_ambiguous, why_unreadable
 from procap_pipeline.sources.summaries import is_summary_label
+from procap_pipeline.stats.arrays import runs, steps
 from procap_pipeline.stats.base import Floats, Ints, Mask
 
 _MOST_CELLS_NAMED = 5
@@ -131,6 +132,9 @@ class Table:
 
 def in_order_of_use(keys: Ints) -> tuple[Ints, Ints]:
     """Where each distinct key first occurs, and the keys recoded from 0 in that order."""
+    if keys.size and ((rises := steps(keys)) >= 0).all():  # As when each subgroup is together.
+        first, lengths = runs(rises > 0)
+        return first, np.arange(first.size).repeat(lengths)
     _, first, codes = np.unique(keys, return_index=True, return_inverse=True)
     order = np.argsort(first)
     return first[order], np.argsort(order)[codes]

@@ -1,7 +1,7 @@
 """Control chart constants for any subgroup size, computed and not read from a rounded table."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from scipy import special
@@ -32,6 +32,7 @@ def d3(size: int) -> float:
     return float(np.sqrt(mean_square - d2(size) ** 2))
 
 
+@lru_cache(maxsize=1024)
 def c4(size: float) -> float:
     """Mean sample standard deviation of `size` standard normal readings."""
     half_df = (size - 1) / 2
@@ -45,8 +46,10 @@ def c5(size: float) -> float:
 
 def for_sizes(constant: Callable[[int], float], sizes: Ints) -> Floats:
     """The constant for each subgroup; NaN for a subgroup of one, which has no spread."""
-    table = np.full(sizes.max() + 1, np.nan)
-    for size in np.flatnonzero(np.bincount(sizes)).tolist():
+    tally = np.bincount(sizes)
+    table = np.empty(tally.size)
+    table[:2] = np.nan
+    for size in tally.nonzero()[0].tolist():
         if size > 1:
             table[size] = constant(size)
     return table[sizes]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from procap_pipeline.stats.arrays import steps, totals_from_zero
 from procap_pipeline.stats.base import Floats, Ints
 
 _MOST_CLASSES = 50
@@ -47,8 +48,9 @@ def histogram(ordered: Floats, resolution: float) -> Histogram:
     classes = -(-levels // steps_per_class)
     spare = (classes * steps_per_class - levels) // 2
     edges = ordered[0] + step * (steps_per_class * np.arange(classes + 1.0) - spare - 0.5)
-    inner = np.searchsorted(ordered, edges[1:-1], side="right")
-    return Histogram(edges, np.diff(inner, prepend=0, append=ordered.size))
+    below = ordered.searchsorted(edges, side="right")
+    below[0], below[-1] = 0, ordered.size
+    return Histogram(edges, steps(below))
 
 
 def chi_square(
@@ -69,8 +71,8 @@ def chi_square(
     df = len(cuts) - fitted_parameters
     if df < 1:
         return None
-    observed = np.diff(np.cumsum(classes.counts)[cuts], prepend=0, append=n)
-    expected = np.diff(expected_below[cuts], prepend=0, append=n)
+    observed = steps(totals_from_zero(classes.counts)[[0, *(cut + 1 for cut in cuts), -1]])
+    expected = steps(np.array([0, *expected_below[cuts].tolist(), n]))
     statistic = float(((observed - expected) ** 2 / expected).sum())
     ends = [None, *inner[cuts].tolist(), None]
     table = list(map(FrequencyClass, ends, ends[1:], observed.tolist(), expected.tolist()))

@@ -20,7 +20,8 @@ def nelson_signals(
     scores: Floats, rules: Iterable[int] = ALL_RULES, run_length: int = 9
 ) -> dict[int, Ints]:
     """The positions that signal, by rule. `scores` are in sigmas of the plotted statistic."""
-    steps = np.diff(scores, prepend=scores[:1])
+    steps = np.zeros_like(scores)
+    steps[1:] = scores[1:] - scores[:-1]
     rises, falls = steps > TIE, steps < -TIE
     turns = np.zeros_like(rises)
     turns[1:] = (rises[1:] & falls[:-1]) | (falls[1:] & rises[:-1])
@@ -40,7 +41,7 @@ def nelson_signals(
         7: lambda: _completes(distance < 1 - TIE, 15, 15),
         8: lambda: _completes(distance > 1 + TIE, 8, 8),
     }
-    return {rule: np.flatnonzero(patterns[rule]()) for rule in sorted(set(rules))}
+    return {rule: patterns[rule]().nonzero()[0] for rule in sorted(set(rules))}
 
 
 def describe_rule(rule: int, run_length: int = 9) -> str:
@@ -58,6 +59,8 @@ def describe_rule(rule: int, run_length: int = 9) -> str:
 
 def _completes(hits: Mask, needed: int, window: int) -> Mask:
     """Hits that bring the count among the last `window` points to `needed` or more."""
-    counts = np.cumsum(hits, dtype=np.int32)
-    counts[window:] -= counts[:-window].copy()
+    if np.count_nonzero(hits) < needed:
+        return np.zeros(hits.size, bool)
+    counts = hits.cumsum()
+    counts[window:] = counts[window:] - counts[:-window]
     return hits & (counts >= needed)

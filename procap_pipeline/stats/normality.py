@@ -54,11 +54,11 @@ def rounded_anderson_darling(ordered: Floats, sample: Summary, resolution: float
     sigma = math.sqrt(1 - step**2 / 12)  # Sheppard's correction
     scores = (levels - sample.mean) / sample.deviation / sigma
     low, high = scores - step / sigma / 2, scores + step / sigma / 2
-    ranks = np.arange(n) - np.repeat(np.cumsum(counts) - counts, counts)
-    share = (ranks + 0.5) / np.repeat(counts, counts)
+    ranks = np.arange(n) - (counts.cumsum() - counts).repeat(counts)
+    share = (ranks + 0.5) / counts.repeat(counts)
 
     def log_tail(at_low: Floats, at_high: Floats) -> Floats:
-        ends = [np.repeat(special.log_ndtr(end), counts) for end in (at_low, at_high)]
+        ends = [special.log_ndtr(end).repeat(counts) for end in (at_low, at_high)]
         return np.asarray(np.logaddexp(ends[0] + np.log1p(-share), ends[1] + np.log(share)))
 
     evened = float(a_squared(log_tail(low, high), log_tail(-low, -high)))
@@ -78,15 +78,9 @@ def shapiro_wilk(ordered: Floats, sample: Summary) -> FitTest | None:
         return None
     scores = (ordered - sample.mean) / sample.deviation
     w = min(float(_shapiro_weights(n) @ scores) ** 2 / (n - 1), 1 - 1e-15)
-    if n < 12:
-        transformed = -math.log(0.459 * n - 2.273 - math.log1p(-w))
-        mean = polyval(n, [0.544, -0.39978, 0.025054, -0.0006714])
-        log_deviation = polyval(n, [1.3822, -0.77857, 0.062767, -0.0020322])
-    else:
-        transformed = math.log1p(-w)
-        mean = polyval(math.log(n), [-1.5861, -0.31082, -0.083751, 0.0038915])
-        log_deviation = polyval(math.log(n), [-0.4803, -0.082676, 0.0030302])
-    return FitTest(w, float(special.ndtr((mean - transformed) / math.exp(log_deviation))))
+    transformed = -math.log(0.459 * n - 2.273 - math.log1p(-w)) if n < 12 else math.log1p(-w)
+    mean, deviation = _shapiro_moments(n)
+    return FitTest(w, float(special.ndtr((mean - transformed) / deviation)))
 
 
 def lilliefors(ordered: Floats, sample: Summary) -> FitTest | None:
@@ -144,6 +138,17 @@ def _anderson_darling_p(statistic: float, n: int) -> float:
     if a < 0.6:
         return math.exp(0.9177 - 4.279 * a - 1.38 * a**2)
     return math.exp(1.2937 - 5.709 * a + 0.0186 * a**2)
+
+
+@lru_cache(maxsize=64)
+def _shapiro_moments(n: int) -> tuple[float, float]:
+    if n < 12:
+        mean = polyval(n, [0.544, -0.39978, 0.025054, -0.0006714])
+        log_deviation = polyval(n, [1.3822, -0.77857, 0.062767, -0.0020322])
+    else:
+        mean = polyval(math.log(n), [-1.5861, -0.31082, -0.083751, 0.0038915])
+        log_deviation = polyval(math.log(n), [-0.4803, -0.082676, 0.0030302])
+    return float(mean), math.exp(log_deviation)
 
 
 @lru_cache(maxsize=64)

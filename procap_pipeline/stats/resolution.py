@@ -1,7 +1,10 @@
 """The step to which readings were rounded."""
 
+import math
+
 import numpy as np
 
+from procap_pipeline.stats.arrays import runs, steps, totals_from_zero
 from procap_pipeline.stats.base import Floats, Ints
 
 # A step converted from another unit is itself printed rounded, so grid points are not exact.
@@ -12,9 +15,8 @@ _MOST_DIGITS = 9
 
 def tally(ordered: Floats) -> tuple[Floats, Ints]:
     """The distinct values of sorted readings and their counts, ignoring last-bit differences."""
-    noise = 8 * np.spacing(max(abs(ordered[0]), abs(ordered[-1])))
-    starts = np.flatnonzero(np.diff(ordered, prepend=-np.inf) > noise)
-    return ordered[starts], np.diff(starts, append=ordered.size)
+    starts, counts = runs(steps(ordered) > _noise(ordered))
+    return ordered[starts], counts
 
 
 def infer_resolution(ordered: Floats) -> float:
@@ -25,18 +27,22 @@ def infer_resolution(ordered: Floats) -> float:
     return tied_step if tied_step > decimal_step * (1 + _SLACK) else decimal_step
 
 
+def _noise(ordered: Floats) -> float:
+    return 8 * math.ulp(max(abs(ordered[0]), abs(ordered[-1])))
+
+
 def _decimal_step(levels: Floats) -> float:
     """The greatest common divisor of the gaps, such as 0.001, 0.002 or 0.25."""
     span = levels[-1] - levels[0]
-    noise = 8 * np.spacing(np.abs(levels).max())
-    gaps = np.diff(levels[:1000])
-    coarsest = int(np.floor(np.log10(span) + 1e-6))
+    noise = _noise(levels)
+    gaps = steps(levels[:1000])
+    coarsest = math.floor(np.log10(span) + 1e-6)
     for exponent in range(coarsest, coarsest - _MOST_DIGITS, -1):
         unit = 10.0**exponent
         if unit < 100 * noise:
             break
         multiples = np.rint(gaps / unit)
-        if np.all(np.abs(gaps - multiples * unit) <= noise):
+        if (np.abs(gaps - multiples * unit) <= noise).all():
             return float(f"{np.gcd.reduce(multiples.astype(np.int64))}e{exponent}")
     return 0.0
 
@@ -50,12 +56,14 @@ def _step_between_ties(levels: Floats, counts: Ints, printed_step: float) -> flo
     repeated = levels[counts > 1]
     if repeated.size < 3:
         return 0.0
-    gaps = np.diff(repeated)
+    gaps = steps(repeated)
+    if 2 * np.count_nonzero(gaps < printed_step * (1 + _SLACK)) > gaps.size:
+        return printed_step
     # A step of 0.00254 printed to three places shows as gaps of 0.002 and 0.003, but never 0.001.
-    blur = printed_step if np.diff(levels).min() > 1.5 * printed_step else 0.0
+    blur = printed_step if steps(levels).min() > 1.5 * printed_step else 0.0
     smallest = gaps[gaps <= gaps.min() + 1.5 * blur].mean()
     for guess in (smallest,) if blur else (np.sort(gaps)[(gaps.size - 1) // 2], smallest):
-        ranks = np.concatenate([[0], np.cumsum(np.rint(gaps / guess))])
+        ranks = totals_from_zero(np.rint(gaps / guess))
         ranks -= ranks.mean()
         step = ranks @ (repeated - repeated[0]) / (ranks @ ranks)
         places = (levels - levels[counts.argmax()]) / step

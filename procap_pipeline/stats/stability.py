@@ -9,14 +9,15 @@ t test of a contrast against the rest of the variation, exact for independent no
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy import special
 
+from procap_pipeline.stats.arrays import totals_from_zero
 from procap_pipeline.stats.base import Floats, Ints, Mask
-from procap_pipeline.stats.constants import c4, c5, for_sizes
+from procap_pipeline.stats.constants import c4, for_sizes
 from procap_pipeline.stats.nelson import ALL_RULES
 from procap_pipeline.stats.subgroups import Subgroups, form_subgroups
 from procap_pipeline.stats.within import pooled_deviation
@@ -91,7 +92,7 @@ def evidence_of_instability(
 
     Only causes that one of `rules` looks for are reported.
     """
-    if groups.readings.size < 3 or not np.ptp(groups.readings):
+    if groups.readings.size < 3 or groups.readings.min() == groups.readings.max():
         return []
     level = _Series.of(groups, resolution)
     tests = [_outlying_reading(groups, level)]
@@ -152,18 +153,17 @@ class _Series:
 
     def against_rest(self, sums: Floats, weights: Floats) -> Floats:
         """The sums of squares that compare parts of the series, each with all the rest."""
-        total = float(self.weights.sum())
+        total = float(self.running_totals[1][-1])
         beyond_rounding: Floats = np.maximum(np.abs(sums) - self.resolution / 2, 0)
         return beyond_rounding**2 * total / (weights * (total - weights))
 
     def stretches(self, starts: Ints, ends: Ints) -> Floats:
-        sums, weights = self._running_totals
+        sums, weights = self.running_totals
         return self.against_rest(sums[ends] - sums[starts], weights[ends] - weights[starts])
 
     @cached_property
-    def _running_totals(self) -> tuple[Floats, Floats]:
-        sums, weights = np.cumsum(self.offsets * self.weights), np.cumsum(self.weights)
-        return np.insert(sums, 0, 0), np.insert(weights, 0, 0)
+    def running_totals(self) -> tuple[Floats, Floats]:
+        return totals_from_zero(self.offsets * self.weights), totals_from_zero(self.weights)
 
 
 def _outlying_reading(groups: Subgroups, level: _Series) -> Evidence:
@@ -171,18 +171,18 @@ def _outlying_reading(groups: Subgroups, level: _Series) -> Evidence:
 
     The first step is Grubbs' test. Alone, it misses outliers that inflate each other's yardstick.
     """
-    offsets = groups.readings - np.median(groups.readings)
-    order = np.argsort(np.abs(offsets))
+    offsets = groups.readings - _median(groups.readings)
+    order = np.abs(offsets).argsort()
     offsets, n = offsets[order], level.count
     inner = np.arange(max(n - n // 3, min(n - 1, 8)), n)
-    sums, squares = np.cumsum(offsets)[inner - 1], np.cumsum(offsets**2)[inner - 1]
+    sums, squares = offsets.cumsum()[inner - 1], (offsets**2).cumsum()[inner - 1]
     variances = np.maximum((squares - sums**2 / inner) / (inner - 1), level.least_variance)
     beyond_rounding = np.maximum(np.abs(offsets[inner] - sums / inner) - level.resolution / 2, 0)
     t = beyond_rounding / np.sqrt(variances * (1 + 1 / inner))
     steps = np.array([-1, t.argmax()])
     # Later steps look at a trimmed sample, so they are held to a stricter standard.
     p = 2 * (inner[steps] + 1) * special.stdtr(inner[steps] - 1, -t[steps]) * [1, 20]
-    position = int(np.searchsorted(np.cumsum(groups.sizes), order[-1], side="right"))
+    position = int(groups.sizes.cumsum().searchsorted(order[-1], side="right"))
     return Evidence("outlying_reading", float(p.min()), position)
 
 
@@ -223,7 +223,7 @@ def _between_subgroups(groups: Subgroups, level: _Series) -> Iterator[Evidence]:
 def _along_time(groups: Subgroups, level: _Series) -> Iterator[Evidence]:
     """A straight trend, a lasting step, a passing one, and a step in the spread."""
     points = groups.sizes.size
-    time = groups.ids - np.average(groups.ids, weights=level.weights)
+    time = groups.ids - groups.ids @ level.weights / level.count
     trend = float((time * level.weights) @ level.offsets) ** 2 / float(level.weights @ time**2)
     yield Evidence("drift", level.p(trend))
     yield Evidence("shift", *_largest_step(level, margin=1))
@@ -251,10 +251,10 @@ def _spread_series(groups: Subgroups, level: _Series) -> tuple[Ints, _Series]:
     else:
         positions = np.flatnonzero(groups.sizes > 1)
         sizes = groups.sizes[positions]
-        spreads = groups.deviations[positions] / for_sizes(c4, sizes)
-        weights = (for_sizes(c4, sizes) / for_sizes(c5, sizes)) ** 2
+        expected = for_sizes(c4, sizes)
+        spreads, weights = groups.deviations[positions] / expected, expected**2 / (1 - expected**2)
         weights /= weights.mean()
-    mean = float(np.average(spreads, weights=weights))
+    mean = float(spreads @ weights / weights.sum())
     offsets = np.where(np.abs(spreads - mean) > 1e-6 * mean, spreads - mean, 0.0)
     squares = float(weights @ offsets**2)
     return positions, _Series(mean, offsets, weights, squares, spreads.size, level.resolution / 2)
@@ -262,15 +262,25 @@ def _spread_series(groups: Subgroups, level: _Series) -> tuple[Ints, _Series]:
 
 def _largest_step(series: _Series, margin: int) -> tuple[float, int]:
     """The best split into before and after, with the tube bound of Hotelling (1939) as its p."""
-    points = series.offsets.size
-    splits = np.unique(np.linspace(margin, points - margin, 200).round().astype(np.intp))
-    squares = series.stretches(np.zeros_like(splits), splits)
-    before = np.cumsum(series.weights)[splits - 1]
-    odds = before / (series.weights.sum() - before)
+    splits = _splits(series.offsets.size, margin)
+    sums, weights = series.running_totals
+    before = weights[splits]
+    squares = series.against_rest(sums[splits], before)
+    best, odds = float(squares.max()), before / (weights[-1] - before)
     path_length = float(np.arccos(np.sqrt(odds[:-1] / odds[1:])).sum())
     df = series.count - 2
-    crossings = path_length / math.pi * (1 + series.t(squares.max()) ** 2 / df) ** ((1 - df) / 2)
-    return series.p(squares.max()) + crossings, int(splits[squares.argmax()])
+    crossings = path_length / math.pi * (1 + series.t(best) ** 2 / df) ** ((1 - df) / 2)
+    return series.p(best) + crossings, int(splits[squares.argmax()])
+
+
+@lru_cache(maxsize=64)
+def _splits(points: int, margin: int) -> Ints:
+    return np.unique(np.linspace(margin, points - margin, 200).round().astype(np.intp))
+
+
+def _median(values: Floats) -> float:
+    ordered = np.sort(values)
+    return float(ordered[(values.size - 1) // 2] + ordered[values.size // 2]) / 2
 
 
 def _against_standard(groups: Subgroups, level: _Series, standard: Standard) -> Iterator[Evidence]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from procap_pipeline.stats.arrays import runs, steps
 from procap_pipeline.stats.base import Floats, Ints
 
 
@@ -38,14 +39,13 @@ def form_subgroups(values: Floats, ids: Ints | None = None) -> Subgroups:
         readings, no_spread = values[present], np.full(present.size, np.nan)
         return Subgroups(readings, present, np.ones_like(present), readings, no_spread, no_spread)
 
-    present = present[np.argsort(ids[present], kind="stable")]
+    present = present[ids[present].argsort(kind="stable")]
     readings, ids = values[present], ids[present]
-    starts = np.flatnonzero(np.diff(ids, prepend=-1))
-    sizes = np.diff(starts, append=ids.size)
+    starts, sizes = runs(steps(ids) != 0) if ids.size else (ids, ids)
     # Working from each subgroup's first reading keeps the digits of data with a large offset.
-    offsets = readings - np.repeat(readings[starts], sizes)
+    offsets = readings - readings[starts].repeat(sizes)
     mean_offsets = np.add.reduceat(offsets, starts) / sizes
-    squares = np.add.reduceat((offsets - np.repeat(mean_offsets, sizes)) ** 2, starts)
+    squares = np.add.reduceat((offsets - mean_offsets.repeat(sizes)) ** 2, starts)
     ranges = np.maximum.reduceat(offsets, starts) - np.minimum.reduceat(offsets, starts)
     return Subgroups(
         readings=readings,

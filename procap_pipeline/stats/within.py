@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -34,7 +35,7 @@ def within_sigma(groups: Subgroups, estimator: Estimator) -> Sigma:
         pooled = pooled_deviation(groups)
         sigma = Sigma(pooled.value / c4(pooled.df + 1), pooled.df)
 
-    if sigma.value <= 8 * np.spacing(np.abs(groups.means).max()):
+    if sigma.value <= 8 * math.ulp(np.abs(groups.means).max()):
         where = "between neighbours" if groups.are_individuals else "within any subgroup"
         raise EstimationError(
             f"The readings show no variation {where}, so the within sigma is zero. "
@@ -47,7 +48,7 @@ def pooled_deviation(groups: Subgroups) -> Sigma:
     """The root of the pooled variance, with no correction for bias."""
     dfs = groups.sizes - 1
     df = int(dfs.sum())
-    return Sigma(math.sqrt(np.nansum(dfs * groups.deviations**2) / df), df)
+    return Sigma(math.sqrt(dfs[dfs > 0] @ groups.deviations[dfs > 0] ** 2 / df), df)
 
 
 def _from_spreads(
@@ -74,6 +75,7 @@ def _from_moving_ranges(ranges: Floats) -> Sigma:
     return Sigma(float(ranges[present].mean()) / d2(2), _effective_df(variance / d2(2) ** 2))
 
 
+@lru_cache(maxsize=64)
 def _effective_df(relative_variance: float) -> float:
     """The df of the chi distribution with the same coefficient of variation (Patnaik, 1950)."""
     df = 0.25 + 0.5 / relative_variance
