@@ -3,6 +3,7 @@
 import html
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -12,9 +13,12 @@ from procap_pipeline.errors import InputError, Problem, suggest
 from procap_pipeline.formatting import count_of
 from procap_pipeline.report.formats import render
 from procap_pipeline.results.study import Result, StudyResult
+from procap_pipeline.runner.bundle import bundle, bundle_of
 from procap_pipeline.runner.files import write_atomically
-from procap_pipeline.runner.study import run_study
+from procap_pipeline.runner.inputs import Scope
+from procap_pipeline.runner.study import StudyRun, run_study
 from procap_pipeline.spec.document import document_from_mapping, read_document
+from procap_pipeline.spec.period import Period
 
 _Path: TypeAlias = str | os.PathLike[str]
 
@@ -22,7 +26,7 @@ _Path: TypeAlias = str | os.PathLike[str]
 class Study(StudyResult):
     """A study's results, which can render themselves. Each `to_` method also writes to `path`."""
 
-    _templates: list[Path] = PrivateAttr(default_factory=list)
+    _run: StudyRun | None = PrivateAttr(default=None)
 
     def result(self, name: str | None = None, /, **group: str) -> Result:
         """The one result with this name and these group values."""
@@ -52,7 +56,11 @@ class Study(StudyResult):
         return self._render("xlsx", path)
 
     def _render(self, format_: str, path: _Path | None) -> bytes:
-        content = render(self, format_, self._templates)
+        run = self._run
+        templates = [run.templates] if run and run.templates else []
+        content = render(
+            self, format_, templates, lambda: bundle_of(run) if run else bundle(self, [])
+        )
         if path is not None:
             write_atomically({Path(path): content})
         return content
@@ -70,23 +78,25 @@ class Study(StudyResult):
     __str__ = __repr__
 
 
-def run(spec: _Path | Mapping[str, Any], data: object = None) -> Study:
+def run(
+    spec: _Path | Mapping[str, Any], data: object = None, *, period: str | None = None
+) -> Study:
     """Run a study from a YAML file or a dict.
 
-    `data`, a path or a polars or pandas frame, replaces the spec's own. If nothing can be
-    analysed this raises `InputError`. If only some characteristics or groups are refused, their
-    results have the verdict "error".
+    `data`, a path or a polars or pandas frame, replaces the spec's own. `period` is a month, such
+    as "2026-11". If nothing can be analysed this raises `InputError`. If only some characteristics
+    or groups are refused, their results have the verdict "error".
     """
     document = (
         document_from_mapping(spec) if isinstance(spec, Mapping) else read_document(Path(spec))
     )
-    finished = run_study(document, data)
+    finished = run_study(document, data, Scope(Period.named(period) if period else None))
     if all(result.error for result in finished.result.results):
         if finished.crashes:
             raise RuntimeError(f"{finished.crashes[0].message}\n{finished.crashes[0].traceback}")
         raise InputError(*finished.problems)
     study = Study(**dict(finished.result))
-    study._templates = [finished.templates.absolute()] if finished.templates else []
+    study._run = replace(finished, templates=finished.templates and finished.templates.absolute())
     return study
 
 

@@ -2,44 +2,37 @@
 
 import json
 import shlex
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from procap_pipeline.cli.options import (
+    AnyMonth,
+    ArchiveFolder,
+    AuditFile,
+    DataFile,
+    Debug,
+    Month,
+    Specs,
+    Threshold,
+    Workers,
+    month,
+)
 from procap_pipeline.errors import InputError, printable, some_of
 from procap_pipeline.report.formats import FORMATS, check_format
+from procap_pipeline.spec.period import Period
 from procap_pipeline.version import __version__
 
 app = typer.Typer(
     help="Process capability and reliability reports from YAML study specs.",
-    epilog="Exit codes: 0 done; 1 a verdict reached --fail-on; 2 input refused; 3 internal error.",
+    epilog="Exit codes: 0 done; 1 a verdict reached --fail-on, or verify found a difference; "
+    "2 input refused; 3 delivery failed, or an internal error.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-
-
-class FailOn(StrEnum):
-    REVIEW = "review"
-    FAIL = "fail"
-
-
-Specs = Annotated[
-    list[Path], typer.Argument(metavar="SPEC_OR_FOLDER...", help="Specs, or folders of them.")
-]
-DataFile = Annotated[
-    Path | None, typer.Option("--data", metavar="FILE", help="Use this data, not the spec's.")
-]
-Workers = Annotated[
-    int | None,
-    typer.Option(
-        "--jobs", "-j", min=1, metavar="N", help="Studies to run at once. [default: by the work]"
-    ),
-]
-Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an internal error.")]
 
 
 def _print_version(asked: bool) -> None:
@@ -74,6 +67,7 @@ def run(
         ),
     ] = None,
     data: DataFile = None,
+    period: AnyMonth = None,
     templates: Annotated[
         Path | None,
         typer.Option(
@@ -84,9 +78,7 @@ def run(
         ),
     ] = None,
     workers: Workers = None,
-    fail_on: Annotated[
-        FailOn | None, typer.Option(help="Exit with 1 on this verdict or a worse one.")
-    ] = None,
+    fail_on: Threshold = None,
     debug: Debug = False,
 ) -> None:
     """Run studies and write their reports."""
@@ -103,9 +95,9 @@ def run(
     found, absent = plan_studies(specs)
     studies, clashes = without_clashes(found)
     batch = Batch(absent + clashes, debug=debug or context.obj)
-    batch.run([Job(study, out, chosen, data, templates) for study in studies], workers)
+    batch.run([Job(study, out, chosen, data, templates, period) for study in studies], workers)
     batch.print_verdicts(out)
-    raise typer.Exit(batch.exit_code(fail_on.value if fail_on else None))
+    raise typer.Exit(batch.exit_code(failed=batch.reached(fail_on.value if fail_on else None)))
 
 
 @app.command()
@@ -113,19 +105,95 @@ def check(
     context: typer.Context,
     specs: Specs,
     data: DataFile = None,
+    period: AnyMonth = None,
     workers: Workers = None,
     debug: Debug = False,
 ) -> None:
-    """Validate specs and their data, and write nothing."""
+    """Validate specs, their data and audit files, and write nothing."""
+    from procap_pipeline.audit.spec import studies_to_check
     from procap_pipeline.cli.console import Batch
     from procap_pipeline.runner.job import Job
-    from procap_pipeline.runner.plan import plan_studies
 
-    studies, absent = plan_studies(specs)
-    batch = Batch(absent, debug=debug or context.obj)
-    batch.run([Job(study, data=data) for study in studies], workers)
-    batch.print_check()
+    studies, audits, problems = studies_to_check(specs)
+    batch = Batch(problems, debug=debug or context.obj)
+    batch.run([Job(study, data=data, period=period) for study in studies], workers)
+    batch.print_check(audits)
     raise typer.Exit(batch.exit_code())
+
+
+@app.command()
+def audit(
+    context: typer.Context,
+    audit_file: AuditFile,
+    period: Month,
+    out: ArchiveFolder = Path("audits"),
+    since: Annotated[
+        Period | None,
+        typer.Option(parser=month, metavar="MONTH", help="First run each month from this one."),
+    ] = None,
+    workers: Workers = None,
+    fail_on: Threshold = None,
+    debug: Debug = False,
+) -> None:
+    """Run a month's studies, and write its scorecard and each supplier's pack."""
+    if not (periods := period.since(since or period)):
+        raise typer.BadParameter("It is later than --period.", param_hint="--since")
+
+    from procap_pipeline.cli import auditing
+    from procap_pipeline.cli.console import Terminal
+
+    terminal, threshold = Terminal(debug=debug or context.obj), fail_on.value if fail_on else None
+    raise typer.Exit(auditing.audit(terminal, audit_file, periods, out, workers, threshold))
+
+
+@app.command()
+def deliver(
+    context: typer.Context,
+    audit_file: AuditFile,
+    period: Month,
+    out: ArchiveFolder = Path("audits"),
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show who would get what, and send nothing.")
+    ] = False,
+    debug: Debug = False,
+) -> None:
+    """Send what `audit` wrote, to whoever has not had it."""
+    from procap_pipeline.cli import auditing
+    from procap_pipeline.cli.console import Terminal
+
+    terminal = Terminal(debug=debug or context.obj)
+    raise typer.Exit(auditing.deliver(terminal, audit_file, period, out, dry_run=dry_run))
+
+
+@app.command()
+def verify(
+    context: typer.Context,
+    reports: Annotated[
+        list[Path], typer.Argument(metavar="REPORT.pdf...", help="Reports or suppliers' packs.")
+    ],
+    debug: Debug = False,
+) -> None:
+    """Compute a report again from what it carries, and compare."""
+    from procap_pipeline.cli import tracing
+    from procap_pipeline.cli.console import Terminal
+
+    raise typer.Exit(tracing.verify(Terminal(debug=debug or context.obj), reports))
+
+
+@app.command()
+def diff(
+    context: typer.Context,
+    before: Annotated[Path, typer.Argument(metavar="A.json", help="The earlier result.")],
+    after: Annotated[Path, typer.Argument(metavar="B.json", help="The later result.")],
+    everything: Annotated[bool, typer.Option("--all", help="List every figure.")] = False,
+    debug: Debug = False,
+) -> None:
+    """Say what changed between two results: spec, data, figures and verdicts."""
+    from procap_pipeline.cli import tracing
+    from procap_pipeline.cli.console import Terminal
+
+    terminal = Terminal(debug=debug or context.obj)
+    raise typer.Exit(tracing.diff(terminal, before, after, everything=everything))
 
 
 @app.command()
@@ -165,11 +233,18 @@ def list_analyses() -> None:
 
 
 @app.command()
-def schema() -> None:
+def schema(
+    of_audits: Annotated[bool, typer.Option("--audit", help="That of audit files.")] = False,
+) -> None:
     """Print the JSON Schema of specs, for editors."""
     from procap_pipeline.analyses.registry import load_all
-    from procap_pipeline.spec.schema import study_schema
+    from procap_pipeline.spec.schema import schema_of, study_schema
 
+    if of_audits:
+        from procap_pipeline.audit.spec import AuditSpec
+
+        typer.echo(json.dumps(schema_of(AuditSpec), indent=1))
+        return
     analyses, failures = load_all()
     models = {name: analysis.spec for name, analysis in analyses.items()}
     typer.echo(json.dumps(study_schema(models), indent=1))

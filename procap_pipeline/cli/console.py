@@ -1,7 +1,8 @@
-"""Show a batch of studies as it runs. Messages go to standard error, and verdicts to output."""
+"""Show work as it runs. Messages go to standard error, and verdicts to output."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
 from rich.console import Console
@@ -13,82 +14,110 @@ from procap_pipeline.errors import Problem, printable, some_of
 from procap_pipeline.formatting import count_of
 from procap_pipeline.results.outcome import WORST_FIRST, Verdict
 from procap_pipeline.runner.execute import run_jobs
-from procap_pipeline.runner.job import Job, JobSummary, ResultLine
+from procap_pipeline.runner.job import Job, JobSummary, ResultLine, contained
+from procap_pipeline.runner.study import Crash
 
 _COLOURS = {"error": "magenta", "fail": "red", "review": "yellow", "pass": "green", "none": "dim"}
+_COLOURS |= {"missing": "magenta", "owed": "red", "sent": "green"}
 _MOST_LINES = 100
 
 
-class Batch:
-    def __init__(self, problems: Sequence[Problem], *, debug: bool) -> None:
+class Terminal:
+    """Counts the problems that it shows, which settle the exit code."""
+
+    def __init__(self, *, debug: bool) -> None:
         self._out, self._err = _console(stderr=False), _console(stderr=True)
         self._debug = debug
-        self._problems = len(problems)
+        self._problems = self._crashes = 0
+
+    def say(self, text: str) -> None:
+        self._out.print("\n".join(map(printable, text.split("\n"))), soft_wrap=True)
+
+    def warn(self, message: str) -> None:
+        self._err.print(printable(message), soft_wrap=True)
+
+    def table(self, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+        """The first cell of each row is its verdict or state."""
+        table = Table(box=None, pad_edge=False)
+        for heading in headings:
+            table.add_column(heading, overflow="fold")
+        for first, *cells in rows:
+            table.add_row(
+                Text(first, _COLOURS.get(first, "")), *(Text(printable(c)) for c in cells)
+            )
+        self._out.print(table)
+
+    def working(self, on: str) -> AbstractContextManager[object]:
+        return self._err.status(on) if self._err.is_terminal else nullcontext()
+
+    def report(self, problems: Iterable[Problem], crashes: Iterable[Crash] = ()) -> None:
+        for problem in dict.fromkeys(map(str, problems)):
+            self._problems += 1
+            self.warn(problem)
+        for crash in crashes:
+            self._crashes += 1
+            self.warn(crash.message)
+            if crash.traceback:
+                self._err.out(
+                    crash.traceback if self._debug else "Use --debug to see the traceback."
+                )
+
+    @contextmanager
+    def contained(self, place: str) -> Iterator[None]:
+        problems: list[Problem] = []
+        crashes: list[Crash] = []
+        with contained(place, problems, crashes):
+            yield
+        self.report(problems, crashes)
+
+    def exit_code(self, *, failed: bool = False) -> int:
+        return 3 if self._crashes else 2 if self._problems else int(failed)
+
+
+class Batch(Terminal):
+    def __init__(self, problems: Sequence[Problem], *, debug: bool) -> None:
+        super().__init__(debug=debug)
         self._summaries: list[JobSummary] = []
-        for problem in problems:
-            self._warn(str(problem))
+        self.report(problems)
 
     def run(self, jobs: Sequence[Job], workers: int | None) -> None:
         columns = ("Studies", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
         hidden = not self._err.is_terminal
         with Progress(*columns, console=self._err, transient=True, disable=hidden) as progress:
             for summary in progress.track(run_jobs(jobs, workers), total=len(jobs)):
-                self._report(summary)
+                self._summaries.append(summary)
+                self.report(summary.problems, summary.crashes)
+                if stale := some_of(summary.stale):
+                    self.warn(f"Left from an earlier run, and now out of date: {stale}.")
         order = {job: index for index, job in enumerate(jobs)}
         self._summaries.sort(key=lambda summary: order[summary.job])
 
     def print_verdicts(self, out: Path) -> None:
         lines = [
-            (summary.job.study.stem.as_posix(), line)
+            (line.verdict, summary.job.study.stem.as_posix(), line.label, line.headline)
             for summary in self._summaries
             for line in summary.results or [ResultLine("", "error", "not run")]
         ]
         if not lines:
             return
-        lines.sort(key=lambda entry: WORST_FIRST.index(entry[1].verdict))
-        table = Table(box=None, pad_edge=False)
-        for heading in ("Verdict", "Study", "Characteristic", "Result"):
-            table.add_column(heading, overflow="fold")
-        for study, line in lines[:_MOST_LINES]:
-            cells = (Text(printable(cell)) for cell in (study, line.label, line.headline))
-            table.add_row(Text(line.verdict, _COLOURS[line.verdict]), *cells)
-        self._out.print(table)
+        lines.sort(key=lambda line: WORST_FIRST.index(line[0]))
+        self.table(("Verdict", "Study", "Characteristic", "Result"), lines[:_MOST_LINES])
         if len(lines) > _MOST_LINES:
-            self._out.print(f"and {len(lines) - _MOST_LINES:,} more, none of them worse")
-        counts = Counter(line.verdict for _, line in lines)
+            self.say(f"and {len(lines) - _MOST_LINES:,} more, none of them worse")
+        counts = Counter(line[0] for line in lines)
         tally = ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items())
         files = count_of(sum(len(summary.written) for summary in self._summaries), "file")
-        self._out.print(f"\n{tally}. Wrote {files} to {printable(str(out))}.", soft_wrap=True)
+        self.say(f"\n{tally}. Wrote {files} to {printable(str(out))}.")
 
-    def print_check(self) -> None:
-        problems = count_of(self._problems, "problem") if self._problems else "no problems"
-        self._out.print(f"Checked {count_of(len(self._summaries), 'spec')}: {problems}.")
+    def print_check(self, audits: int) -> None:
+        found = self._problems + self._crashes
+        checked = count_of(len(self._summaries), "spec")
+        checked += f" and {count_of(audits, 'audit')}" * bool(audits)
+        self.say(f"Checked {checked}: {count_of(found, 'problem') if found else 'no problems'}.")
 
-    def exit_code(self, fail_on: Verdict | None = None) -> int:
-        if any(summary.crashes for summary in self._summaries):
-            return 3
-        if self._problems:
-            return 2
+    def reached(self, fail_on: Verdict | None) -> bool:
         failing = WORST_FIRST[: WORST_FIRST.index(fail_on) + 1] if fail_on else ()
-        return int(any(line.verdict in failing for s in self._summaries for line in s.results))
-
-    def _report(self, summary: JobSummary) -> None:
-        self._summaries.append(summary)
-        problems = dict.fromkeys(map(str, summary.problems))
-        self._problems += len(problems) + len(summary.crashes)
-        for problem in problems:
-            self._warn(problem)
-        for crash in summary.crashes:
-            self._warn(crash.message)
-            if crash.traceback:
-                self._err.out(
-                    crash.traceback if self._debug else "Use --debug to see the traceback."
-                )
-        if summary.stale:
-            self._warn(f"Left from an earlier run, and now out of date: {some_of(summary.stale)}.")
-
-    def _warn(self, message: str) -> None:
-        self._err.print(printable(message), soft_wrap=True)
+        return any(line.verdict in failing for s in self._summaries for line in s.results)
 
 
 def _console(*, stderr: bool) -> Console:

@@ -1,5 +1,6 @@
 """The sandbox that templates run in, and the filters that they may use."""
 
+import hashlib
 import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,8 +19,9 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from procap_pipeline import formatting
 from procap_pipeline.errors import InputError, Problem, quote, some_of
-from procap_pipeline.report.figures import flatten
+from procap_pipeline.results.figures import flatten
 
+_TEMPLATE_SUFFIXES = (".j2", ".jinja", ".html", ".css", ".svg", ".txt")
 _HERE = Path(__file__).parent
 # A wheel carries the templates inside the package. A checkout keeps them at its top level.
 _CHECKOUT = _HERE.parents[1]
@@ -57,6 +59,17 @@ def environment(folders: tuple[Path, ...]) -> ImmutableSandboxedEnvironment:
         "test_name": formatting.TEST_NAMES.get,
     }
     return sandbox
+
+
+def templates_sha256(*folders: Path | None) -> str:
+    """Of the built-in templates and those in `folders`."""
+    digest = hashlib.sha256()
+    for folder in filter(None, (BUILT_IN, *folders)):
+        for path in sorted(folder.rglob("*")):
+            if path.suffix in _TEMPLATE_SUFFIXES and path.is_file():
+                digest.update(f"{path.relative_to(folder).as_posix()}\0".encode())
+                digest.update(path.read_bytes())
+    return digest.hexdigest()
 
 
 def field_name(key: str) -> str:

@@ -1,12 +1,13 @@
 """The output formats. Each imports its libraries only when it is asked for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from procap_pipeline.errors import InputError, quote, suggest
 
 if TYPE_CHECKING:
+    from procap_pipeline.report.attachments import Attachment
     from procap_pipeline.results.study import StudyResult
 
 FORMATS = ("html", "pdf", "json", "xlsx")
@@ -20,17 +21,31 @@ def check_format(format_: str) -> str:
     return format_
 
 
-def render(study: "StudyResult", format_: str, templates: Sequence[Path] = ()) -> bytes:
-    """`templates` are folders that are searched, in order, before the built-in templates."""
+def render(
+    study: "StudyResult",
+    format_: str,
+    templates: Sequence[Path] = (),
+    attachments: "Callable[[], Sequence[Attachment]]" = tuple,
+) -> bytes:
+    """`templates` are folders that are searched, in order, before the built-in templates.
+
+    `attachments` is called only for a PDF.
+    """
     match check_format(format_):
         case "html":
             from procap_pipeline.report.pages import Pages
 
             return Pages(study, templates).html().encode()
         case "pdf":
+            from procap_pipeline.report.pages import Pages
             from procap_pipeline.report.pdf import render_pdf
 
-            return render_pdf(study, templates)
+            pages = Pages(study, templates)
+            return render_pdf(
+                lambda crowding: pages.html(for_pdf=True, crowding=crowding),
+                attachments(),
+                study.provenance.created,
+            )
         case "xlsx":
             from procap_pipeline.report.workbook import render_workbook
 

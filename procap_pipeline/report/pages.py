@@ -20,8 +20,12 @@ _CHART_SHRINKAGE = 0.16
 
 
 class Pages:
-    def __init__(self, study: StudyResult, templates: Sequence[Path] = ()) -> None:
-        self._study = study
+    """In a pack, `after` counts the results of the studies before this one."""
+
+    def __init__(
+        self, study: StudyResult, templates: Sequence[Path] = (), after: int | None = None
+    ) -> None:
+        self._study, self._after = study, after
         self._analysis = load_analysis(study.analysis)
         self._overrides = [folder.absolute() for folder in templates]
         plugin = [self._analysis.templates] if self._analysis.templates else []
@@ -40,10 +44,11 @@ class Pages:
                 study=study.model_dump(exclude={"results"}) | overview,
                 pages=[
                     self._page(result, number, for_pdf, (crowding or {}).get(number, 0))
-                    for number, result in enumerate(self.results, start=1)
+                    for number, result in enumerate(self.results, start=(self._after or 0) + 1)
                 ],
                 body=body.name,
                 for_pdf=for_pdf,
+                in_pack=self._after is not None,
                 full=not for_pdf or study.report.detail == "full",
             )
 

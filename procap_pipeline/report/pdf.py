@@ -1,19 +1,18 @@
-"""Lay out a report as a PDF, with one page for each result wherever it can fit."""
+"""Lay out a report as a PDF/A-3, with one page for each result wherever it can fit."""
 
 import contextlib
 import io
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from procap_pipeline.errors import InputError
-from procap_pipeline.report.pages import Pages
-from procap_pipeline.results.study import StudyResult
+from procap_pipeline.report.attachments import Attachment, attach
 
 _MOST_CROWDING = 2
+_VARIANT = "pdf/a-3b"
 _NO_PANGO = (
     "A PDF needs the Pango library, which did not load. Install it (Debian or Ubuntu: apt install "
     "libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0; macOS: brew install pango; Windows: "
@@ -21,22 +20,27 @@ _NO_PANGO = (
 )
 
 
-def render_pdf(study: StudyResult, templates: Sequence[Path] = ()) -> bytes:
+def render_pdf(
+    html: Callable[[Mapping[int, int]], str], attachments: Sequence[Attachment], created: str
+) -> bytes:
+    """`html` is told, by a result's number, how many steps tighter to set its page."""
     weasyprint = _weasyprint()
-    pages = Pages(study, templates)
     crowding: Counter[int] = Counter()
     try:
         for _ in range(_MOST_CROWDING + 1):
             # With only data: allowed, no template, logo or text can read a file or a URL.
             fetcher = weasyprint.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
-            html = weasyprint.HTML(
-                string=pages.html(for_pdf=True, crowding=crowding), url_fetcher=fetcher
-            )
-            document = html.render(font_config=_fonts())
-            if not (spilled := _spilled(document, len(pages.results))):
+            source = weasyprint.HTML(string=html(crowding), url_fetcher=fetcher)
+            document = source.render(font_config=_fonts(), pdf_variant=_VARIANT)
+            if not (spilled := _spilled(document)):
                 break
             crowding.update(spilled)
-        return bytes(document.write_pdf())
+
+        def finish(_: object, pdf: Any) -> None:
+            _as_pdfa_requires(pdf)
+            attach(pdf, attachments, created)
+
+        return bytes(document.write_pdf(pdf_variant=_VARIANT, finisher=finish))
     except weasyprint.urls.FatalURLFetchingError as error:
         raise InputError(
             f"A report may not load files or URLs, but a template or the logo tried to. {error}. "
@@ -44,16 +48,23 @@ def render_pdf(study: StudyResult, templates: Sequence[Path] = ()) -> bytes:
         ) from None
 
 
-def _spilled(document: Any, results: int) -> list[int]:
+def _as_pdfa_requires(pdf: Any) -> None:
+    """WeasyPrint asks for pictures to be smoothed, which PDF/A forbids."""
+    for item in pdf.objects:
+        getattr(item, "extra", {}).pop("Interpolate", None)
+
+
+def _spilled(document: Any) -> list[int]:
     """The numbers of the results whose summary page ran on to another."""
     page_of: dict[str, int] = {}
     for index, page in enumerate(document.pages):
         for name in page.anchors:
             page_of.setdefault(name, index)
+    numbers = (name.removeprefix("result-") for name in page_of if name.startswith("result-"))
     return [
-        number
-        for number in range(1, results + 1)
-        if page_of.get(f"end-{number}", 0) > page_of.get(f"result-{number}", len(document.pages))
+        int(number)
+        for number in numbers
+        if number.isdecimal() and page_of.get(f"end-{number}", 0) > page_of[f"result-{number}"]
     ]
 
 

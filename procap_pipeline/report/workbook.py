@@ -7,7 +7,7 @@ from typing import Any
 
 import xlsxwriter
 
-from procap_pipeline.report.figures import ENDS, flatten
+from procap_pipeline.results.figures import ENDS, flatten
 from procap_pipeline.results.study import Result, StudyResult
 
 _MOST_ROWS = 1_048_575
@@ -35,7 +35,7 @@ def render_workbook(study: StudyResult) -> bytes:
     with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
         created = datetime.fromisoformat(study.provenance.created)
         book.set_properties({"title": study.title, "created": created})
-        _add_table(
+        add_table(
             book,
             "Summary",
             [*who, "verdict", *keys, "summary", *fields],
@@ -50,7 +50,7 @@ def render_workbook(study: StudyResult) -> bytes:
                 for r in results
             ),
         )
-        _add_table(
+        add_table(
             book,
             "Figures",
             [*who, "figure", "value", *ENDS[1:]],
@@ -60,7 +60,7 @@ def render_workbook(study: StudyResult) -> bytes:
                 for row in flatten(result.values)
             ),
         )
-        _add_table(
+        add_table(
             book,
             "Findings",
             [*who, "severity", "code", "message", "action"],
@@ -74,7 +74,7 @@ def render_workbook(study: StudyResult) -> bytes:
             study.model_dump(include={"title", "analysis", "verdict"})
             | study.provenance.model_dump()
         )
-        _add_table(
+        add_table(
             book,
             "Provenance",
             ["item", "value"],
@@ -90,7 +90,7 @@ def _single(value: object) -> object:
     return None if isinstance(value, list) else value
 
 
-def _add_table(book: Any, name: str, header: list[str], body: Iterable[Sequence[object]]) -> None:
+def add_table(book: Any, name: str, header: list[str], body: Iterable[Sequence[object]]) -> None:
     """Rows past a sheet's limit go on to further sheets."""
     rows = list(body)
     heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#e8edf2"})

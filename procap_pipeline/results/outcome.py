@@ -34,6 +34,12 @@ class Headline:
     text: str
     margin: float | None = None
     """How far it clears its requirement. Summaries list the smallest first."""
+    key: str | None = None
+    """Where the figure is in `values`, such as "ppk" or "percentiles[1]". Audits follow it."""
+    better: Literal["higher", "lower"] | None = None
+    """Which way is an improvement, if either is."""
+    threshold: float | None = None
+    """What the figure must reach to pass, for the line on a trend."""
 
 
 @dataclass(frozen=True)

@@ -48,6 +48,7 @@ class RowsUsed(_Record):
 class Provenance(_Record):
     procap_version: str
     created: str
+    period: str | None = None
     spec: str
     spec_sha256: str
     git_commit: str | None = None
@@ -64,6 +65,18 @@ class Appearance(_Record):
     """A data URI, so that the report needs no other file."""
     prepared_by: str | None = None
     approved_by: str | None = None
+    attach_rows: bool = True
+
+
+class Link(_Record):
+    """Another study whose verdict bears on a result, such as that of its gage."""
+
+    spec: str
+    spec_sha256: str = ""
+    name: str | None = None
+    verdict: Verdict | None = None
+    """None if that study has no result for this characteristic and supplier."""
+    headline: Headline | None = None
 
 
 class Result(_Record):
@@ -80,6 +93,10 @@ class Result(_Record):
     findings: list[Finding] = []
     methods: str = ""
     rows: RowsUsed | None = None
+    settings: dict[str, Any] = {}
+    """The spec that was in force, with its defaults and what the data supplied."""
+    links: dict[str, Link] = {}
+    """By the key of the spec that names each."""
     plot_data: dict[str, Any] = {}
 
     @property
@@ -132,7 +149,7 @@ class StudyResult(_Record):
 
         try:
             stored = json.loads(text)
-        except ValueError as error:
+        except (ValueError, RecursionError) as error:
             raise refusal(f"it is not JSON ({error})") from None
         version = stored.get("format_version") if isinstance(stored, dict) else None
         if not isinstance(version, int):

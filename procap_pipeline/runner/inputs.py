@@ -1,37 +1,69 @@
 """The data that a study needs, each source read once however many characteristics use it."""
 
+import glob
 import os
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from procap_pipeline.errors import InputError, Key, Problem
+from procap_pipeline.errors import InputError, Key, Problem, quote
 from procap_pipeline.results.study import Source
 from procap_pipeline.sources.dataset import Dataset
 from procap_pipeline.sources.names import fold
+from procap_pipeline.sources.periods import Absent, Month, select_month, selections_in
 from procap_pipeline.sources.readers import qdas
 from procap_pipeline.sources.readers.database import read_database
 from procap_pipeline.sources.readers.files import is_qdas, read_files
 from procap_pipeline.sources.readers.frames import read_frame
-from procap_pipeline.sources.selection import Selection, no_data, select
+from procap_pipeline.sources.selection import Selection, no_data
+from procap_pipeline.sources.separate import has_columns, one_file_each, readable_sheets
 from procap_pipeline.sources.sheet import Sheet
+from procap_pipeline.sources.tracked import TrackedDataset
 from procap_pipeline.spec.characteristics import Characteristic, split_characteristics
 from procap_pipeline.spec.data import Reading
 from procap_pipeline.spec.document import Document
 from procap_pipeline.spec.models import Spec
+from procap_pipeline.spec.period import PLACEHOLDER, Period
 from procap_pipeline.spec.validation import validate
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What a study is run for."""
+
+    period: Period | None = None
+    supplier_of: Callable[[str], str] | None = None
+    """Gives all the spellings of a supplier one name."""
+    linked: bool = False
+    """Another study names this one. A gage is not studied monthly, so dates choose no rows."""
+
+
+@dataclass(frozen=True)
+class NeedsPeriod(Problem):
+    """The spec's data cannot be found until a period is given."""
+
+
+_NEEDS_PERIOD = NeedsPeriod(
+    "The data depends on {period}. Add --period, such as 2026-11.", key=("data",)
+)
 
 
 class Inputs:
     """`data`, a path or a frame, replaces whatever source the spec names."""
 
-    def __init__(self, document: Document, model: type[Spec], data: object) -> None:
-        self._folder, self._data = document.folder, data
+    def __init__(self, document: Document, model: type[Spec], data: object, scope: Scope) -> None:
+        self._folder, self._data, self._scope = document.folder, data, scope
         self._roles = getattr(model.model_fields["columns"].annotation, "model_fields", {})
-        self._opened: dict[str, Dataset | InputError] = {}
+        self._opened: dict[str, TrackedDataset | InputError] = {}
+        self._salvaged: dict[str, list[Sheet]] = {}
         written = split_characteristics(document, model, self._implied_by_format)
+        used = {each.entry: PLACEHOLDER.findall(str(each.settings.get("data"))) for each in written}
+        self._monthly = {entry for entry, names in used.items() if set(names) - {"year"}}
+        written = [self._for_the_period(each) for each in written]
+        monthly = (_written_options(each) for each in written if used[each.entry])
+        self._awaited = {options.path for options in monthly if options}
         self._expected = {name for each in written for _, name in _written_columns(each)}
         self.characteristics = [each for entry in written for each in self._by_column(entry)]
 
@@ -40,11 +72,53 @@ class Inputs:
     ) -> list[Selection]:
         if not (required or spec.data.path or spec.data.sql) and self._data is None:
             return [no_data()]
-        return select(self._open(spec.data), spec, lambda names: characteristic.choose(names, fold))
+        if PLACEHOLDER.search(str(spec.data.where)):
+            raise InputError(_NEEDS_PERIOD)
+        return self._select(self._open(spec.data), characteristic, spec)
+
+    def salvage(self, characteristic: Characteristic, spec: Spec) -> list[Selection]:
+        """In an audit, when `select` has refused: the suppliers whose own files are sound."""
+        if not (column := spec.columns.supplier):
+            return []
+        needed = [name for _, name in _written_columns(characteristic)]
+        sheets = [sheet for sheet in self._readable(spec) if has_columns(sheet, needed)]
+        try:
+            found = (
+                self._select(_dataset(sheets, spec.data), characteristic, spec) if sheets else []
+            )
+        except InputError:
+            return []
+        return found if one_file_each(found, column) else []
+
+    def dated_in(
+        self, characteristic: Characteristic, spec: Spec, periods: list[Period]
+    ) -> list[Selection]:
+        """What data that has been selected from holds for other periods."""
+        dataset = self._opened.get(_key(spec.data))
+        if not (spec.columns.date and isinstance(dataset, TrackedDataset)):
+            return []
+        months, month = list(map(str, periods)), self._month(characteristic)
+        return selections_in(dataset, spec, _takes(characteristic), month, months)
+
+    def contents(self, specs: list[Spec]) -> list[object]:
+        """The name and hash of each source that the specs read, or why it cannot be read."""
+        for spec in specs:
+            try:
+                if spec.data.path or spec.data.sql:
+                    self._open(spec.data)
+            except InputError:
+                self._readable(spec)
+        return [
+            [problem.message for problem in opened.problems]
+            if isinstance(opened, InputError)
+            else None
+            for opened in self._opened.values()
+        ] + [(source.name, source.sha256) for source in self.sources()]
 
     def sources(self) -> list[Source]:
         datasets = [opened for opened in self._opened.values() if isinstance(opened, Dataset)]
-        return [sheet.source for dataset in datasets for sheet in dataset.sheets]
+        groups = [*(dataset.sheets for dataset in datasets), *self._salvaged.values()]
+        return [sheet.source for sheets in groups for sheet in sheets]
 
     def probe(self, characteristic: Characteristic) -> list[Problem]:
         """What can be found wrong with the data of a spec that is not valid itself."""
@@ -55,6 +129,32 @@ class Inputs:
         except InputError as error:
             return error.problems
         return []
+
+    def _select(
+        self, dataset: TrackedDataset, characteristic: Characteristic, spec: Spec
+    ) -> list[Selection]:
+        if (column := spec.columns.supplier) and self._scope.supplier_of:
+            dataset.require([(("columns", "supplier"), column)])
+            dataset.respell(column, self._scope.supplier_of)
+        return select_month(dataset, spec, _takes(characteristic), self._month(characteristic))
+
+    def _readable(self, spec: Spec) -> list[Sheet]:
+        if not (self._scope.supplier_of and spec.columns.supplier and spec.data.path):
+            return []
+        if isinstance(opened := self._opened.get(key := _key(spec.data)), Dataset):
+            return opened.sheets
+        if key not in self._salvaged:
+            self._salvaged[key] = readable_sheets(self._folder, spec.data, self._expected)
+        return self._salvaged[key]
+
+    def _for_the_period(self, characteristic: Characteristic) -> Characteristic:
+        if (period := self._scope.period) is None:
+            return characteristic
+        return replace(characteristic, settings=period.fill(characteristic.settings))
+
+    def _month(self, characteristic: Characteristic) -> Month:
+        in_source = characteristic.entry in self._monthly
+        return Month(self._scope.period, in_source, by_date=not self._scope.linked)
 
     def _implied_by_format(self, settings: dict[str, Any]) -> dict[str, Any]:
         """The keys that a Q-DAS file makes needless."""
@@ -84,17 +184,14 @@ class Inputs:
             refused = replace(entry, faults=(*entry.faults, *error.problems))
             return [refused.for_column(entry.name, insist=True)]
 
-    def _open(self, options: Reading) -> Dataset:
-        key = options.model_dump_json(include=set(Reading.model_fields))
+    def _open(self, options: Reading) -> TrackedDataset:
+        key = _key(options)
         if key not in self._opened:
             try:
                 self._opened[key] = _dataset(self._read(options), options)
             except InputError as error:
                 self._opened[key] = InputError(
-                    *(
-                        Problem(p.message, p.place, p.key or ("data", "path"))
-                        for p in error.problems
-                    )
+                    *(replace(p, key=p.key or ("data", "path")) for p in error.problems)
                 )
         opened = self._opened[key]
         if isinstance(opened, InputError):
@@ -117,17 +214,36 @@ class Inputs:
                 ) from None
         if self._data is not None:
             return [read_frame(self._data, options)]
+        if PLACEHOLDER.search(_key(options)):
+            raise InputError(_NEEDS_PERIOD)
         if options.sql:
             return [read_database(options.sql, options)]
         if options.path is None:
             raise InputError("The spec names no data. Add data: {path: readings.csv}.")
-        return read_files(self._folder, options.path, options, self._expected)
+        try:
+            return read_files(self._folder, options.path, options, self._expected)
+        except InputError as error:
+            found = any(p.place for p in error.problems) or glob.glob(  # noqa: PTH207
+                options.path, root_dir=self._folder, recursive=True
+            )
+            if options.path in self._awaited and not found:
+                message = f"There is no file {quote(options.path, longest=300)} for this period."
+                raise InputError(Absent(message)) from None
+            raise
 
 
-def _dataset(sheets: list[Sheet], options: Reading) -> Dataset:
+def _key(options: Reading) -> str:
+    return options.model_dump_json(include=set(Reading.model_fields))
+
+
+def _takes(characteristic: Characteristic) -> Callable[[list[str]], list[str]]:
+    return lambda names: characteristic.choose(names, fold)
+
+
+def _dataset(sheets: list[Sheet], options: Reading) -> TrackedDataset:
     Dataset(sheets).require((("data", "fill_down"), column) for column in options.fill_down)
     sheets = [reduce(Sheet.filled_down, options.fill_down, sheet) for sheet in sheets]
-    return Dataset(sheets, options.date_format)
+    return TrackedDataset(sheets, options.date_format)
 
 
 def _written_options(characteristic: Characteristic) -> Reading | None:

@@ -9,10 +9,13 @@ from pathlib import Path
 from procap_pipeline.errors import InputError, Problem
 from procap_pipeline.report.formats import render
 from procap_pipeline.results.outcome import Verdict
+from procap_pipeline.runner.bundle import bundle_of
 from procap_pipeline.runner.files import write_atomically
+from procap_pipeline.runner.inputs import NeedsPeriod, Scope
 from procap_pipeline.runner.plan import PlannedStudy
 from procap_pipeline.runner.study import Crash, StudyRun, run_study
 from procap_pipeline.spec.document import read_document
+from procap_pipeline.spec.period import Period
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Job:
     """With none, the study is computed and nothing is written."""
     data: Path | None = None
     templates: Path | None = None
+    period: Period | None = None
 
     def output(self, format_: str) -> Path:
         return self.out / f"{self.study.stem}.{format_}"
@@ -53,9 +57,12 @@ class JobSummary:
 
 def run_job(job: Job) -> JobSummary:
     summary = JobSummary(job)
-    with _contained(summary):
-        run = run_study(read_document(job.study.spec), job.data)
-        summary.problems += run.problems
+    with contained(str(job.study.spec), summary.problems, summary.crashes):
+        run = run_study(read_document(job.study.spec), job.data, Scope(job.period))
+        # A check with no period, as from a commit hook, has to do without that period's data.
+        summary.problems += [
+            p for p in run.problems if job.formats or not isinstance(p, NeedsPeriod)
+        ]
         summary.crashes += run.crashes
         summary.results = [
             ResultLine(
@@ -74,18 +81,20 @@ def _write(job: Job, run: StudyRun, summary: JobSummary) -> None:
     contents = {}
     for format_ in job.formats:
         # A missing PDF library or a faulty template must not cost the other formats.
-        with _contained(summary):
-            contents[job.output(format_)] = render(run.result, format_, templates)
+        with contained(str(job.study.spec), summary.problems, summary.crashes):
+            contents[job.output(format_)] = render(
+                run.result, format_, templates, lambda: bundle_of(run)
+            )
     write_atomically(contents)
     summary.written += contents
 
 
 @contextmanager
-def _contained(summary: JobSummary) -> Iterator[None]:
-    spec = str(summary.job.study.spec)
+def contained(place: str, problems: list[Problem], crashes: list[Crash]) -> Iterator[None]:
+    """Adds whatever is raised to one list or the other."""
     try:
         yield
     except InputError as error:
-        summary.problems += [Problem(p.message, p.place or spec) for p in error.problems]
+        problems += [Problem(p.message, p.place or place) for p in error.problems]
     except Exception as error:
-        summary.crashes.append(Crash.of(error, spec))
+        crashes.append(Crash.of(error, place))

@@ -17,12 +17,18 @@ class PlannedStudy:
     """Where its outputs go, below the output folder and without a suffix."""
 
 
-def plan_studies(paths: Sequence[Path]) -> tuple[list[PlannedStudy], list[Problem]]:
-    """Each spec once, however often it is named. Specs in a folder keep their subfolder."""
+def plan_studies(
+    paths: Sequence[Path], *, pass_over_audits: bool = False
+) -> tuple[list[PlannedStudy], list[Problem]]:
+    """Each spec once, however often it is named. Specs in a folder keep their subfolder.
+
+    Audit files in a folder are always passed over, and those that are named only if asked.
+    """
     planned: dict[Path, PlannedStudy] = {}
     problems = []
     for path in paths:
-        found = list(_studies_in(path))
+        by_name = path.is_file() and not pass_over_audits
+        found = [each for each in _specs_in(path) if by_name or not _is_audit(each.spec)]
         if not found:
             cause = (
                 "This folder holds no study (.yaml or .yml)."
@@ -33,6 +39,10 @@ def plan_studies(paths: Sequence[Path]) -> tuple[list[PlannedStudy], list[Proble
         for study in found:
             planned.setdefault(study.spec.parent.resolve() / study.spec.name, study)
     return list(planned.values()), problems
+
+
+def audits_in(path: Path) -> list[Path]:
+    return [each.spec for each in _specs_in(path) if _is_audit(each.spec)]
 
 
 def without_clashes(studies: Sequence[PlannedStudy]) -> tuple[list[PlannedStudy], list[Problem]]:
@@ -51,25 +61,19 @@ def without_clashes(studies: Sequence[PlannedStudy]) -> tuple[list[PlannedStudy]
     return list(by_stem.values()), problems
 
 
-def _studies_in(path: Path) -> Iterator[PlannedStudy]:
+def _specs_in(path: Path) -> Iterator[PlannedStudy]:
     if path.is_file():
         yield PlannedStudy(path, Path(path.stem))
     elif path.is_dir():
         for spec in sorted(path.rglob("*")):
             inner = spec.relative_to(path)
             hidden = any(part.startswith(".") for part in inner.parts)
-            if (
-                spec.suffix.lower() in _SUFFIXES
-                and spec.is_file()
-                and not hidden
-                and not _is_audit(spec)
-            ):
+            if spec.suffix.lower() in _SUFFIXES and spec.is_file() and not hidden:
                 yield PlannedStudy(spec, inner.with_suffix(""))
 
 
 def _is_audit(path: Path) -> bool:
     try:
-        content = read_document(path).content
+        return read_document(path).is_audit
     except InputError:
         return False
-    return "audit" in content and "analysis" not in content

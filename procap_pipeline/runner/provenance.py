@@ -1,27 +1,51 @@
 """What a result was made from, and when."""
 
+import hashlib
 import os
 import subprocess
 from datetime import UTC, datetime
+from functools import cache
+from importlib.metadata import entry_points
 from pathlib import Path
 
+from pydantic_core import to_json
+
+from procap_pipeline.analyses.registry import ENTRY_POINT_GROUP
 from procap_pipeline.errors import InputError, quote
 from procap_pipeline.results.study import Provenance, Source
 from procap_pipeline.spec.document import Document
+from procap_pipeline.spec.period import Period
 from procap_pipeline.version import __version__
 
 
-def provenance_of(document: Document, sources: list[Source]) -> Provenance:
+def provenance_of(document: Document, sources: list[Source], period: Period | None) -> Provenance:
     commit, modified = _git_state(document.path) if document.path else (None, None)
     return Provenance(
         procap_version=__version__,
-        created=_now().strftime("%Y-%m-%dT%H:%M:%SZ"),
+        created=timestamp(),
+        period=period and str(period),
         spec=document.path.name if document.path else document.name,
         spec_sha256=document.sha256,
         git_commit=commit,
         git_modified=modified,
         data=sources,
     )
+
+
+def fingerprint_of(*parts: object) -> str:
+    """A hash of plain data, dataclasses and models."""
+    return hashlib.sha256(to_json(parts, bytes_mode="hex")).hexdigest()
+
+
+@cache
+def versions_behind(analysis: str) -> list[str]:
+    """Those of procap and of the package that provides the analysis."""
+    offers = entry_points(group=ENTRY_POINT_GROUP, name=analysis)
+    return [__version__, *(offer.dist.version for offer in offers if offer.dist)]
+
+
+def timestamp() -> str:
+    return _now().strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 def _now() -> datetime:

@@ -2,22 +2,25 @@
 
 import traceback
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from procap_pipeline.analyses.base import Analysis
 from procap_pipeline.analyses.registry import analysis_names, load_analysis
 from procap_pipeline.errors import InputError, Problem, in_order, nearest, quote, some_of
-from procap_pipeline.results.outcome import MOST_SERIOUS_FIRST, Finding, Outcome, worst
-from procap_pipeline.results.plain import to_plain
+from procap_pipeline.results.outcome import worst
 from procap_pipeline.results.study import Result, StudyResult
 from procap_pipeline.runner.appearance import read_appearance
-from procap_pipeline.runner.inputs import Inputs
-from procap_pipeline.runner.provenance import provenance_of
+from procap_pipeline.runner.cases import Case, Linked
+from procap_pipeline.runner.conclusion import completed
+from procap_pipeline.runner.inputs import Inputs, Scope
+from procap_pipeline.runner.links import matching_case
+from procap_pipeline.runner.provenance import fingerprint_of, provenance_of, versions_behind
 from procap_pipeline.sources.selection import Selection
+from procap_pipeline.sources.tracked import TrackedDataset
 from procap_pipeline.spec.characteristics import Characteristic
-from procap_pipeline.spec.document import Document
+from procap_pipeline.spec.document import Document, read_document
 from procap_pipeline.spec.models import Spec
 from procap_pipeline.stats.base import EstimationError
 
@@ -44,38 +47,183 @@ class StudyRun:
     crashes: list[Crash] = field(default_factory=list)
     templates: Path | None = None
     """The spec's own folder of templates."""
+    cases: list[Case] = field(default_factory=list)
+    """One for each result, in the same order."""
 
 
-def run_study(document: Document, data: object = None) -> StudyRun:
+def run_study(document: Document, data: object = None, scope: Scope | None = None) -> StudyRun:
     """`data`, a path or a frame, replaces the spec's. Raises InputError if no part can run."""
-    analysis = _analysis_of(document)
-    run = _Run(analysis, Inputs(document, analysis.spec, data), [*document.problems])
-    characteristics = run.inputs.characteristics
-    specs = [run.validate(characteristic) for characteristic in characteristics]
-    first = next((spec for spec in specs if isinstance(spec, Spec)), None)
-    try:
-        appearance, templates = read_appearance(document, first.report if first else None)
-    except InputError as error:
-        run.problems += error.problems
-        first = None
-    if first is None or document.problems:
-        # Look at the data all the same, so that every problem is reported at once.
-        for characteristic in characteristics:
-            run.problems += map(characteristic.locate, run.inputs.probe(characteristic))
-        raise InputError(*in_order(run.problems))
+    return OpenStudy(document, data, scope or Scope()).run()
 
-    results: list[Result] = []
-    for characteristic, spec in zip(characteristics, specs, strict=True):
-        results += run.results(characteristic, spec) if isinstance(spec, Spec) else [spec]
-    study = StudyResult(
-        analysis=first.analysis,
-        title=first.title or analysis.title,
-        verdict=worst(result.verdict for result in results),
-        provenance=provenance_of(document, run.inputs.sources()),
-        report=appearance,
-        results=results,
-    )
-    return StudyRun(study, in_order(run.problems), run.crashes, templates)
+
+class OpenStudy:
+    """A spec that has been validated, and not yet computed. Raises InputError if no part can be."""
+
+    def __init__(self, document: Document, data: object, scope: Scope) -> None:
+        self._document, self._scope = document, scope
+        self._analysis = _analysis_of(document)
+        self.inputs = Inputs(document, self._analysis.spec, data, scope)
+        self._problems = [*document.problems]
+        self._crashes: list[Crash] = []
+        self._linked: dict[str, OpenStudy | InputError] = {}
+        self._run: StudyRun | None = None
+
+        characteristics = self.inputs.characteristics
+        self._specs = [(each, self._validate(each)) for each in characteristics]
+        self.valid = [(each, spec) for each, spec in self._specs if isinstance(spec, Spec)]
+        usable = bool(self.valid) and not document.problems
+        try:
+            options = self.valid[0][1].report if self.valid else None
+            self._appearance, self.templates = read_appearance(document, options)
+        except InputError as error:
+            self._problems += error.problems
+            usable = False
+        if not usable:
+            # Look at the data all the same, so that every problem is reported at once.
+            for characteristic in characteristics:
+                self._problems += map(characteristic.locate, self.inputs.probe(characteristic))
+            raise InputError(*in_order(self._problems))
+
+    def fingerprint(self) -> str:
+        """Changes whenever the result could. It reads the data, and analyses none of it."""
+        specs = [spec for _, spec in self.valid]
+        linked = [self._open_linked(path) for spec in specs for path in self._links(spec).values()]
+        return fingerprint_of(
+            self._document.sha256,
+            versions_behind(specs[0].analysis),
+            self._appearance,
+            self.inputs.contents(specs),
+            [
+                str(e) if isinstance(e, InputError) else e.fingerprint()
+                for e in dict.fromkeys(linked)
+            ],
+        )
+
+    def run(self) -> StudyRun:
+        if self._run is None:
+            cases: list[Case] = []
+            for characteristic, spec in self._specs:
+                cases += self._cases(characteristic, spec) if isinstance(spec, Spec) else [spec]
+            first = self.valid[0][1]
+            study = StudyResult(
+                analysis=first.analysis,
+                title=first.title or self._analysis.title,
+                verdict=worst(case.result.verdict for case in cases),
+                provenance=provenance_of(self._document, self.inputs.sources(), self._scope.period),
+                report=self._appearance,
+                results=[case.result for case in cases],
+            )
+            crashes = list(dict.fromkeys(self._crashes))
+            self._run = StudyRun(study, in_order(self._problems), crashes, self.templates, cases)
+        return self._run
+
+    def _validate(self, characteristic: Characteristic) -> Spec | Case:
+        try:
+            return characteristic.validated(self._analysis.spec)
+        except InputError as error:
+            case = Case(Result(name=characteristic.name, verdict="error"), characteristic.settings)
+            return self._refused(case, characteristic, error)
+
+    def _cases(self, characteristic: Characteristic, spec: Spec) -> Iterator[Case]:
+        blank = Result(name=characteristic.name, verdict="error", about=spec.about)
+        try:
+            required = self._analysis.needs_data
+            selections = self.inputs.select(characteristic, spec, required=required)
+        except InputError as error:
+            yield self._refused(Case(blank, characteristic.settings, spec), characteristic, error)
+            selections = self.inputs.salvage(characteristic, spec)
+        for selection in selections:
+            about = dict(spec.about)
+            if spec.columns.supplier:
+                about["supplier"] = selection.group[spec.columns.supplier]
+            update = {"group": selection.group, "about": about, "rows": selection.rows}
+            result = blank.model_copy(update=update | {"name": selection.name or blank.name})
+            case = Case(result, characteristic.settings, spec, selection)
+            yield self._analysed(case, characteristic, spec, selection)
+
+    def _analysed(
+        self, case: Case, characteristic: Characteristic, spec: Spec, selection: Selection
+    ) -> Case:
+        label = case.result.label
+        try:
+            self._analyse(case, characteristic, spec, selection)
+        except EstimationError as error:
+            files = some_of(selection.rows.sources, 3) if selection.rows else "the spec"
+            key = ("columns", spec.columns.main_role)
+            self._refused(case, characteristic, InputError(f"{label} in {files}: {error}", key=key))
+        except InputError as error:
+            # A cell's place says which group it is in. A key's place does not.
+            problems = (
+                problem
+                if problem.place or not (selection.group or selection.name)
+                else Problem(f"{label}: {problem.message}", key=problem.key)
+                for problem in error.problems
+            )
+            self._refused(case, characteristic, InputError(*problems))
+        except Exception as error:
+            self._crashes.append(Crash.of(error, f"{self._document.name}, {label}"))
+            case.result = case.result.model_copy(update={"error": self._crashes[-1].message})
+            case.effective = None
+        return case
+
+    def _analyse(
+        self, case: Case, characteristic: Characteristic, spec: Spec, selection: Selection
+    ) -> None:
+        described = selection.described(spec)
+        case.result = case.result.model_copy(update={"about": described.about | case.result.about})
+        case.effective, case.findings = described.spec, selection.findings + described.findings
+        for key, path in self._links(spec).items():
+            case.links[key] = self._link(case.result, characteristic, key, path)
+        if isinstance(dataset := selection.dataset, TrackedDataset):
+            case.reads = dataset.track()
+        try:
+            outcome = self._analysis.run(described.spec, selection.table)
+        finally:
+            if isinstance(dataset, TrackedDataset):
+                dataset.track()
+        links = {key: linked.link for key, linked in case.links.items()}
+        case.result = completed(case.result, described.spec, outcome, case.findings, links)
+
+    def _refused(self, case: Case, characteristic: Characteristic, error: InputError) -> Case:
+        # Locating a problem must not lose its kind.
+        problems = [replace(p, place=characteristic.locate(p).place) for p in error.problems]
+        self._problems += problems
+        case.result = case.result.model_copy(update={"error": "\n".join(map(str, problems))})
+        case.problems = problems
+        return case
+
+    def _links(self, spec: Spec) -> dict[str, str]:
+        """A linked study's own links are not followed, so none can lead back."""
+        paths = {} if self._scope.linked else {key: getattr(spec, key) for key in spec.linked_keys}
+        return {key: path for key, path in paths.items() if path}
+
+    def _open_linked(self, path: str) -> "OpenStudy | InputError":
+        if path not in self._linked:
+            try:
+                document = read_document(self._document.folder / path)
+                self._linked[path] = OpenStudy(document, None, replace(self._scope, linked=True))
+            except InputError as error:
+                self._linked[path] = error
+        return self._linked[path]
+
+    def _link(self, result: Result, characteristic: Characteristic, key: str, path: str) -> Linked:
+        study = self._open_linked(path)
+        if isinstance(study, InputError):
+            self._problems += [
+                characteristic.locate(Problem(f"{key}: {problem}", key=(key,)))
+                for problem in study.problems
+            ]
+            return Linked(path, "", Case(Result(name=result.name, verdict="error")))
+        fresh, run = study._run is None, study.run()
+        if fresh:
+            self._problems += run.problems
+            self._crashes += run.crashes
+        named = any(
+            each.entry or spec.columns.characteristic or "characteristic" in spec.about
+            for each, spec in study.valid
+        )
+        case = matching_case(result, run.cases, named=named)
+        return Linked(path, study._document.sha256, case, run.result.report.attach_rows)
 
 
 def _analysis_of(document: Document) -> Analysis[Any]:
@@ -87,94 +235,9 @@ def _analysis_of(document: Document) -> Analysis[Any]:
         misspelt = nearest("analysis", document.content) or "analysis"
         if misspelt != "analysis":
             message = f'{quote(misspelt)} is not a key of this study. Did you mean "analysis"?'
+        elif document.is_audit:
+            message = "This is an audit, not a study. Run it with procap audit."
         raise InputError(message, key=(misspelt,))
     except InputError as error:
         located = (Problem(p.message, document.place(p.key)) for p in error.problems)
         raise InputError(*document.problems, *located) from None
-
-
-@dataclass
-class _Run:
-    analysis: Analysis[Any]
-    inputs: Inputs
-    problems: list[Problem]
-    crashes: list[Crash] = field(default_factory=list)
-
-    def validate(self, characteristic: Characteristic) -> Spec | Result:
-        try:
-            return characteristic.validated(self.analysis.spec)
-        except InputError as error:
-            return self._refused(
-                Result(name=characteristic.name, verdict="error"), characteristic, error
-            )
-
-    def results(self, characteristic: Characteristic, spec: Spec) -> Iterator[Result]:
-        blank = Result(name=characteristic.name, verdict="error", about=spec.about)
-        try:
-            selections = self.inputs.select(characteristic, spec, required=self.analysis.needs_data)
-        except InputError as error:
-            yield self._refused(blank, characteristic, error)
-            return
-        for selection in selections:
-            about = dict(spec.about)
-            if spec.columns.supplier:
-                about["supplier"] = selection.group[spec.columns.supplier]
-            update: dict[str, object] = {
-                "group": selection.group,
-                "about": about,
-                "rows": selection.rows,
-            }
-            if selection.name:
-                update["name"] = selection.name
-            yield self._result(blank.model_copy(update=update), characteristic, spec, selection)
-
-    def _result(
-        self, blank: Result, characteristic: Characteristic, spec: Spec, selection: Selection
-    ) -> Result:
-        try:
-            described = selection.described(spec)
-            blank = blank.model_copy(update={"about": described.about | blank.about})
-            outcome = self.analysis.run(described.spec, selection.table)
-            return _completed(blank, outcome, selection.findings + described.findings)
-        except EstimationError as error:
-            files = some_of(selection.rows.sources, 3) if selection.rows else "the spec"
-            refusal = InputError(
-                f"{blank.label} in {files}: {error}", key=("columns", spec.columns.main_role)
-            )
-            return self._refused(blank, characteristic, refusal)
-        except InputError as error:
-            # A cell's place says which group it is in. A key's place does not.
-            problems = (
-                problem
-                if problem.place or not (blank.group or selection.name)
-                else Problem(f"{blank.label}: {problem.message}", key=problem.key)
-                for problem in error.problems
-            )
-            return self._refused(blank, characteristic, InputError(*problems))
-        except Exception as error:
-            self.crashes.append(Crash.of(error, f"{characteristic.document.name}, {blank.label}"))
-            return blank.model_copy(update={"error": self.crashes[-1].message})
-
-    def _refused(self, blank: Result, characteristic: Characteristic, error: InputError) -> Result:
-        problems = [characteristic.locate(problem) for problem in error.problems]
-        self.problems += problems
-        return blank.model_copy(update={"error": "\n".join(map(str, problems))})
-
-
-def _completed(blank: Result, outcome: Outcome, on_the_data: list[Finding]) -> Result:
-    findings = [*on_the_data, *outcome.findings]
-    findings.sort(key=lambda finding: MOST_SERIOUS_FIRST.index(finding.severity))
-    held_back = outcome.verdict == "pass" and any(f.severity == "critical" for f in findings)
-    return Result(
-        name=blank.name,
-        group=blank.group,
-        about=blank.about,
-        rows=blank.rows,
-        verdict="review" if held_back else outcome.verdict,
-        summary=outcome.summary,
-        headline=outcome.headline,
-        values=to_plain(outcome.values),
-        findings=findings,
-        methods=outcome.methods,
-        plot_data=to_plain(outcome.plot_data),
-    )

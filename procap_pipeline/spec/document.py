@@ -16,6 +16,7 @@ from typing import Any
 import yaml
 
 from procap_pipeline.errors import InputError, Key, Problem, quote
+from procap_pipeline.spec.period import PLACEHOLDER
 
 MOST_BYTES = 5_000_000
 MOST_DEPTH = 20
@@ -38,6 +39,10 @@ class Document:
     def folder(self) -> Path:
         """What the spec's paths are relative to."""
         return self.path.parent if self.path else Path()
+
+    @property
+    def is_audit(self) -> bool:
+        return "audit" in self.content and "analysis" not in self.content
 
     def place(self, key: Key) -> str:
         """The file and line of `key`, or of the nearest key above it that is written."""
@@ -68,7 +73,10 @@ def read_document(path: Path) -> Document:
         raise InputError(Problem(f"The spec cannot be read: {error.strerror}.", name)) from None
     if len(raw) > MOST_BYTES:
         raise InputError(Problem(f"A spec may have at most {MOST_BYTES // 10**6} MB.", name))
+    return parse_document(raw, name, path)
 
+
+def parse_document(raw: bytes, name: str, path: Path | None = None) -> Document:
     text = _decode(raw, name)
     builder = _Builder(name)
     try:
@@ -100,6 +108,8 @@ def _syntax_problem(error: yaml.YAMLError, text: str, name: str) -> Problem:
     hint = "Check the indentation and brackets, and put quotes round text that holds : or #."
     if "\t" in lines[line]:
         hint = "Indent with spaces, not tabs."
+    elif PLACEHOLDER.search(lines[line]):
+        hint = "Put quotes round text that holds {period}."
     elif "escape" in str(error.problem) or "hexdecimal" in str(error.problem):
         hint = "Write a Windows path with / or in single quotes."
     elif error.context_mark and error.context_mark.line < line:
@@ -136,7 +146,15 @@ class _Builder:
             return None if not event.style and event.value in _NULLS else event.value
         if len(key) > MOST_DEPTH:
             raise InputError(self._at(event, f"A spec may nest at most {MOST_DEPTH} levels."))
-        return self._list(key) if isinstance(event, yaml.SequenceStartEvent) else self._mapping(key)
+        if isinstance(event, yaml.SequenceStartEvent):
+            return self._list(key)
+        items = self._mapping(key)
+        # To YAML, a bare {period} is a mapping.
+        braced = f"{{{','.join(items)}}}"
+        bare = getattr(event, "flow_style", False) and not any(items.values())
+        return (
+            braced if bare and PLACEHOLDER.fullmatch(braced) and key[-1:] != ("about",) else items
+        )
 
     def _list(self, key: Key) -> list[object]:
         items: list[object] = []

@@ -9,6 +9,7 @@ from procap_pipeline.errors import InputError
 from procap_pipeline.formatting import as_given
 from procap_pipeline.spec.data import Data
 from procap_pipeline.spec.fields import Filter, ListOf, Name, Number, SpecModel, Text
+from procap_pipeline.spec.period import Period
 
 
 class Columns(SpecModel):
@@ -104,6 +105,13 @@ class Exclusion(SpecModel):
     """Rows by their content, such as {sample: 7}."""
     reason: Name
     """The special cause that justifies it."""
+    period: Name | None = None
+    """The one month that it is for, such as 2026-11."""
+
+    @field_validator("period")
+    @classmethod
+    def _is_a_month(cls, period: str) -> str:
+        return str(Period.parse(period))
 
     @model_validator(mode="after")
     def _names_rows(self) -> Self:
@@ -129,6 +137,8 @@ class ReportOptions(SpecModel):
     """The name under the first signature line."""
     approved_by: Text | None = None
     """The name under the second signature line."""
+    attach_rows: bool = True
+    """Whether the PDF carries the rows that it used, which `procap verify` needs."""
 
     @field_validator("paper", mode="before")
     @classmethod
@@ -138,6 +148,9 @@ class ReportOptions(SpecModel):
 
 class Spec(SpecModel):
     """The settings of one characteristic: the study's, with its own laid over them."""
+
+    linked_keys: ClassVar[tuple[str, ...]] = ()
+    """Keys that each hold the path of another study, whose verdict bears on this one's."""
 
     version: int = 1
     """The version of the spec format."""

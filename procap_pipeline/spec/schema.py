@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pydantic import TypeAdapter
+from pydantic import BaseModel, TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from procap_pipeline.spec.characteristics import STUDY_KEYS
@@ -22,6 +22,10 @@ class _Terse(GenerateJsonSchema):
         if not isinstance(generated.get("default"), str | int | float):
             generated.pop("default", None)
         return generated
+
+
+def schema_of(model: type[BaseModel]) -> dict[str, Any]:
+    return {"$schema": _Terse.schema_dialect} | model.model_json_schema(schema_generator=_Terse)
 
 
 def study_schema(models: Mapping[str, type[Spec]]) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from procap_pipeline.errors import InputError, quote
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.sources.names import tidy
 from procap_pipeline.sources.numbers import NumberStyle
+from procap_pipeline.sources.periods import Absent
 from procap_pipeline.sources.readers.cells import typed_column
 from procap_pipeline.sources.readers.grid import refuse_repeats
 from procap_pipeline.sources.sheet import Sheet
@@ -48,7 +49,7 @@ def read_database(sql: Sql, options: Reading) -> Sheet:
     headers, rows = _fetch(sql, name)
     refuse_repeats(headers, name)
     if not rows:
-        raise InputError("The query gave no rows. Check its conditions.", key=_QUERY_KEY)
+        raise InputError(Absent("The query gave no rows. Check its conditions.", key=_QUERY_KEY))
 
     typed = dict(zip(headers, map(typed_column, zip(*rows, strict=True)), strict=True))
     columns = {header: cells for header, (cells, _) in typed.items()}

@@ -3,6 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from procap_pipeline.results.study import Result
+from procap_pipeline.stats.base import Estimate
+
 ENDS = ("estimate", "lower", "upper", "bound")
 
 
@@ -25,3 +28,14 @@ def _rows(value: Any, key: str) -> Iterator[dict[str, Any]]:
     else:
         single = ", ".join(map(str, value)) if isinstance(value, list) else value
         yield {"key": key} | dict.fromkeys(ENDS) | {"estimate": single}
+
+
+def headline_figure(result: Result) -> Estimate | None:
+    """The numbers behind a result's headline: at its key, or else at its label in lower case."""
+    if result.headline is None:
+        return None
+    key = result.headline.key or result.headline.label.lower().replace(" ", "_")
+    row = next((row for row in _rows(result.values, "") if row["key"] == key), None)
+    if row is None or isinstance(row["estimate"], bool | str | None):
+        return None
+    return Estimate(*(row[end] for end in ENDS))

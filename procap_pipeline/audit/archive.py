@@ -1,0 +1,115 @@
+"""One period's folder. A revision appears whole, by one rename, and is never changed."""
+
+import contextlib
+import hashlib
+import json
+import re
+import shutil
+from collections.abc import Callable, Collection, Iterator, Mapping
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+from pydantic import ValidationError
+
+from procap_pipeline.audit.summary import FORMAT_VERSION, Summary
+from procap_pipeline.errors import InputError, Problem
+from procap_pipeline.runner.files import write_atomically
+from procap_pipeline.spec.period import Period
+
+SUMMARY = "summary.json"
+
+
+class Archive:
+    def __init__(self, out: Path, period: Period) -> None:
+        self.out, self.period = out, period
+        self.folder = out / str(period)
+        self._cache = self.folder / ".cache"
+
+    @contextlib.contextmanager
+    def locked(self, say: Callable[[str], None]) -> Iterator[None]:
+        """The system frees the lock when its holder ends, however that happens."""
+        lock = FileLock(self.folder / ".lock")
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            try:
+                lock.acquire(blocking=False)
+            except Timeout:
+                say(f"Waiting for another run that is using {self.folder}.")
+                lock.acquire()
+        except OSError as error:
+            raise _unwritable(self.folder, error) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def path_of(self, revision: int) -> Path:
+        return self.folder / f"revision-{revision}"
+
+    def revisions(self) -> list[int]:
+        """The latest first."""
+        names = (re.fullmatch("revision-([0-9]+)", p.name) for p in self.folder.glob("revision-*"))
+        return sorted((int(name[1]) for name in names if name), reverse=True)
+
+    def latest(self) -> Summary | None:
+        return next(map(self.summary, self.revisions()), None)
+
+    def summary(self, revision: int) -> Summary:
+        path = self.path_of(revision) / SUMMARY
+        try:
+            stored = json.loads(path.read_bytes())
+            if stored["format_version"] <= FORMAT_VERSION:
+                return Summary.model_validate(stored | {"revision": revision})
+            cause = "It needs a newer procap."
+        except (OSError, ValueError, ValidationError, KeyError, TypeError):
+            cause = "It is missing or damaged. Restore it, or move its folder out of the archive."
+        raise InputError(Problem(cause, str(path)))
+
+    def earlier(self, months: int) -> list[Summary]:
+        """The latest revision of each of the months before this one, oldest first."""
+        periods = self.period.shifted(-1).since(self.period.shifted(-months))
+        return [found for period in periods if (found := Archive(self.out, period).latest())]
+
+    def issued(self, summary: Summary, name: str) -> bytes | None:
+        """A file of a revision, if it is still as it was issued."""
+        try:
+            content = (self.path_of(summary.revision) / name).read_bytes()
+        except OSError:
+            return None
+        return content if sha256(content) == summary.files.get(name) else None
+
+    def issue(self, summary: Summary, files: Mapping[str, bytes]) -> Summary:
+        summary = summary.model_copy(update={"files": {n: sha256(c) for n, c in files.items()}})
+        staging = self.folder / ".staging"
+        shutil.rmtree(staging, ignore_errors=True)
+        contents = {**files, SUMMARY: summary.model_dump_json(indent=1).encode() + b"\n"}
+        write_atomically({staging / name: content for name, content in contents.items()})
+        try:
+            staging.rename(self.path_of(summary.revision))
+        except OSError as error:
+            raise _unwritable(self.folder, error) from None
+        return summary
+
+    def recall(self, fingerprint: str) -> bytes | None:
+        """Work that an earlier run finished, even one that was killed."""
+        try:
+            return (self._cache / fingerprint).read_bytes()
+        except OSError:
+            return None
+
+    def remember(self, fingerprint: str, content: bytes) -> None:
+        write_atomically({self._cache / fingerprint: content})
+
+    def forget_all_but(self, fingerprints: Collection[str]) -> None:
+        for path in self._cache.glob("*"):
+            if path.name not in fingerprints:
+                with contextlib.suppress(OSError):
+                    path.unlink()
+
+
+def sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _unwritable(folder: Path, error: OSError) -> InputError:
+    return InputError(Problem(f"It cannot be written: {error.strerror}.", str(folder)))

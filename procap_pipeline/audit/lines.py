@@ -1,0 +1,209 @@
+"""The scorecard's lines: this period's results, what is missing, and how each has moved."""
+
+from collections.abc import Iterator, Sequence
+
+from procap_pipeline.audit.roster import Roster
+from procap_pipeline.audit.studies import Entry, Part
+from procap_pipeline.audit.summary import (
+    Change,
+    Figure,
+    Line,
+    Movement,
+    Point,
+    Status,
+    Summary,
+)
+from procap_pipeline.errors import quote, some_of
+from procap_pipeline.results.difference import method_changes
+from procap_pipeline.sources.names import fold
+from procap_pipeline.spec.period import Period
+from procap_pipeline.stats.base import Estimate
+from procap_pipeline.stats.change import exceeds_noise
+
+EVERYTHING = "All characteristics"
+
+_Past = list[tuple[str, Line]]
+"""One characteristic's earlier lines, oldest first, each with its period."""
+
+
+def scorecard_entries(
+    parts: Sequence[Part],
+    earlier: Sequence[Summary],
+    roster: Roster,
+    period: Period,
+    expect_for: int,
+) -> list[Entry]:
+    """Supplier by supplier, worst first."""
+    for part in parts:
+        for spelling in part.spellings:
+            roster.name_of(spelling)
+    entries = {
+        part.study: [_with(e, _renamed(e.line, roster)) for e in part.entries] for part in parts
+    }
+    past: dict[tuple[object, ...], _Past] = {}
+    expected = {p.study: [(roster.name_of(s), name) for s, name in p.recent] for p in parts}
+    lately: list[Line] = []
+    for summary in earlier:
+        for line in (_renamed(line, roster) for line in summary.lines):
+            past.setdefault(_identity(line), []).append((summary.period, line))
+            recent = summary.period >= str(period.shifted(-expect_for))
+            if recent and line.settings and line.study in expected:
+                expected[line.study].append((line.supplier, line.characteristic))
+                lately.append(line)
+
+    found = [e for p in parts for e in _completed(p, entries[p.study], expected[p.study], period)]
+    found += _lost_groups([e.line for e in found], lately, period) + _silent(roster, found, period)
+    found = [_with(e, _compared(e.line, past.get(_identity(e.line), []), period)) for e in found]
+    found.sort(key=lambda entry: entry.line.rank)
+    order = {name: at for at, name in enumerate(dict.fromkeys(e.line.supplier for e in found))}
+    return sorted(found, key=lambda entry: order[entry.line.supplier])
+
+
+def notes_on_names(parts: Sequence[Part], lines: Sequence[Line], roster: Roster) -> Iterator[str]:
+    present = list(dict.fromkeys(line.supplier for line in lines if line.supplier))
+    for name in present:
+        spelt = (spelling for part in parts for spelling in part.spellings if spelling != name)
+        if others := [quote(s) for s in dict.fromkeys(spelt) if roster.name_of(s) == name]:
+            yield f"Taken as {name}: {some_of(others)}."
+    for one, other in roster.lookalikes(present):
+        yield (
+            f"{quote(one)} and {quote(other)} were taken as two suppliers. "
+            "If they are one, list one name among the other's aliases."
+        )
+    if unlisted := [quote(name) for name in present if name not in roster.listed]:
+        yield f"Not under suppliers in the audit file, so sent no pack: {some_of(unlisted, 20)}."
+    for part in parts:
+        if "" in part.spellings and any(not e.line.supplier for e in part.entries):
+            yield f"Some rows of {part.study} name no supplier, and are in no pack."
+        unrouted = (entry.line for entry in part.entries if not entry.line.supplier)
+        if any(fold(column) == "supplier" for line in unrouted for column in line.group):
+            yield f"{part.study} is in no pack. Set columns.supplier, in place of data.by."
+
+
+def _with(entry: Entry, line: Line) -> Entry:
+    return entry.model_copy(update={"line": line})
+
+
+def _renamed(line: Line, roster: Roster) -> Line:
+    return line.model_copy(update={"supplier": roster.name_of(line.supplier)})
+
+
+def _identity(line: Line) -> tuple[object, ...]:
+    return line.supplier, line.study, line.characteristic, *line.group.items()
+
+
+def _completed(
+    part: Part, entries: list[Entry], expected: list[tuple[str, str]], period: Period
+) -> list[Entry]:
+    """With a line for each supplier's characteristic that had data lately, and has none now."""
+    present = {(entry.line.supplier, entry.line.characteristic) for entry in entries}
+    suppliers, names = map(set, zip(*present, strict=True))
+    added, replaced = [], []
+    for supplier, name in dict.fromkeys(expected):
+        # What the spec itself has ceased to name was dropped on purpose.
+        still_asked_for = (supplier in suppliers or (supplier and part.suppliers_from_data)) and (
+            name in names or part.names_from_data
+        )
+        if (supplier, name) in present or not still_asked_for:
+            continue
+        causes = [
+            entry
+            for entry in entries
+            if entry.stands_for_all
+            and entry.line.supplier in ("", supplier)
+            and (entry.line.characteristic == name or part.names_from_data)
+        ]
+        line = Line(
+            supplier=supplier,
+            study=part.study,
+            analysis=entries[0].line.analysis,
+            characteristic=name,
+            status=causes[0].line.status if causes else "missing",
+            reason=causes[0].line.reason if causes else f"There is no data for {period}.",
+        )
+        added.append(Entry(line=line))
+        replaced += causes[:1]
+    return [entry for entry in entries if entry not in replaced] + added
+
+
+def _lost_groups(lines: Sequence[Line], lately: Sequence[Line], period: Period) -> list[Entry]:
+    """Groups such as cavities stand from month to month. If any is new, they are more like lots."""
+    now: dict[tuple[object, ...], set[tuple[object, ...]]] = {}
+    for line in lines:
+        now.setdefault(_identity(line)[:3], set()).add(_identity(line))
+    before = {_identity(line): line for line in lately}
+    named = {"supplier", "study", "analysis", "characteristic", "group"}
+    reason = f"There is no data for {period}."
+    return [
+        Entry(line=Line(**line.model_dump(include=named), status="missing", reason=reason))
+        for identity, line in before.items()
+        if (groups := now.get(identity[:3])) and identity not in groups and groups <= before.keys()
+    ]
+
+
+def _silent(roster: Roster, entries: Sequence[Entry], period: Period) -> list[Entry]:
+    """Listed suppliers of which nothing was found. A refused study may hold their data."""
+    heard = {entry.line.supplier for entry in entries}
+    unread = any(
+        e.stands_for_all and not e.line.supplier and e.line.status == "error" for e in entries
+    )
+    status: Status = "error" if unread else "missing"
+    reason = f"No study{' that could be read' * unread} has its data for {period}."
+    return [
+        Entry(line=Line(supplier=name, characteristic=EVERYTHING, status=status, reason=reason))
+        for name in roster.listed
+        if name not in heard
+    ]
+
+
+def _compared(line: Line, past: _Past, period: Period) -> Line:
+    last = next(((when, each) for when, each in reversed(past) if each.settings), None)
+    if last and line.settings:
+        line = line.model_copy(update={"change": _change(last[1], line, last[0])})
+    history = [*past, (str(period), line)]
+    key = next((each.figure.key for _, each in reversed(history) if each.figure), None)
+    trend = [
+        Point(
+            period=when,
+            status=each.status,
+            changed=bool(each.change and each.change.movement == "not_comparable"),
+            **each.figure.model_dump(include={"estimate", "lower", "upper", "threshold"})
+            if each.figure and each.figure.key == key
+            else {},
+        )
+        for when, each in history
+    ]
+    return line.model_copy(update={"trend": trend})
+
+
+def _change(before: Line, after: Line, since: str) -> Change:
+    changes = method_changes(before.settings, after.settings)
+    limits = [str(each) for each in changes if each.key.startswith("limits.")]
+    keys = (each.key.partition("[")[0] for each in changes if not each.key.startswith("limits."))
+    method = list(dict.fromkeys(key.partition(".where")[0] for key in keys))
+    old, new = before.figure, after.figure
+    if before.analysis != after.analysis:
+        method = ["analysis"]
+    elif old and new and old.key != new.key:
+        method = method or ["the figure that is judged"]
+    alike = not (limits or method)
+    return Change(
+        since=since,
+        movement=(_movement(old, new) if old and new else "untested")
+        if alike
+        else "not_comparable",
+        before=old,
+        difference=new.estimate - old.estimate if old and new and old.key == new.key else None,
+        limits=limits,
+        method=method,
+    )
+
+
+def _movement(before: Figure, after: Figure) -> Movement:
+    real = exceeds_noise(*(Estimate(f.estimate, f.lower, f.upper) for f in (before, after)))
+    if not real:
+        return "untested" if real is None else "within_noise"
+    direction: Movement = "higher" if after.estimate > before.estimate else "lower"
+    if after.better is None:
+        return direction
+    return "better" if direction == after.better else "worse"

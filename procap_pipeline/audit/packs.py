@@ -1,0 +1,179 @@
+"""One supplier's PDF. It is drawn from a `Contents`, which holds nothing of another supplier's."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from markupsafe import Markup
+
+from procap_pipeline.analyses.registry import load_analysis
+from procap_pipeline.audit.pages import Look, rows_of
+from procap_pipeline.audit.screening import Screen, Withheld
+from procap_pipeline.audit.shares import Share
+from procap_pipeline.audit.studies import Entry, Part
+from procap_pipeline.audit.summary import Line, tally, worst
+from procap_pipeline.errors import Problem
+from procap_pipeline.report.environment import templates_sha256
+from procap_pipeline.results.outcome import worst as worst_verdict
+from procap_pipeline.results.study import Result, StudyResult
+from procap_pipeline.runner.bundle import bundle
+from procap_pipeline.runner.cases import Carried
+from procap_pipeline.runner.job import contained
+from procap_pipeline.runner.provenance import fingerprint_of, timestamp, versions_behind
+from procap_pipeline.runner.study import Crash
+
+_REFUSED = "The data could not be analysed. The sender of this report has the details."
+
+
+@dataclass(frozen=True)
+class Section:
+    study: StudyResult
+    """With no results yet."""
+    templates: tuple[Path, ...]
+    shares: dict[int, Share] = field(default_factory=dict)
+    """By the position of their lines."""
+
+
+@dataclass(frozen=True)
+class Contents:
+    supplier: str
+    period: str
+    title: str
+    look: Look
+    lines: list[Line]
+    sections: list[Section]
+    revision: int = 1
+
+    def fingerprint(self) -> str:
+        """Leaves out what others' data can shift, such as row numbers and a file's hash."""
+        sections = [
+            [
+                each.study.model_dump(exclude={"provenance"}),
+                versions_behind(each.study.analysis),
+                templates_sha256(*each.templates, load_analysis(each.study.analysis).templates),
+                [(_substance(share.case), share.refusal) for share in each.shares.values()],
+            ]
+            for each in self.sections
+        ]
+        look = [self.look.appearance, templates_sha256(self.look.templates)]
+        return fingerprint_of(self.supplier, self.period, self.title, look, self.lines, sections)
+
+
+@dataclass
+class Drawn:
+    pdf: bytes | None = None
+    problems: list[Problem] = field(default_factory=list)
+    crashes: list[Crash] = field(default_factory=list)
+
+
+def contents_for(
+    screen: Screen, entries: Sequence[Entry], parts: Mapping[str, Part], blank: Contents
+) -> tuple[Contents, list[str]]:
+    """Also says why any result was withheld. `blank` has the audit's title, period and look."""
+    lines: list[Line] = []
+    sections: dict[str, Section] = {}
+    withheld = []
+    for entry in entries:
+        line, part = entry.line, parts.get(entry.line.study)
+        try:
+            screen.require([line.label, line.index, line.text])
+            if entry.share and part:
+                share = screen.share(entry.share)
+                if part.study not in sections:
+                    sections[part.study] = _section(screen, part, blank.look)
+                sections[part.study].shares[len(lines)] = share
+            lines.append(line.model_copy(update={"study": "", "reason": "", "settings": {}}))
+        except Withheld as cause:
+            withheld.append(f"{line.label} is withheld from the pack of {line.supplier}. {cause}")
+            lines.append(Line(supplier=line.supplier, characteristic="Withheld", status="error"))
+    contents = replace(
+        blank,
+        supplier=screen.supplier,
+        title=screen.text(blank.title, "Supplier audit"),
+        look=replace(blank.look, appearance=screen.appearance(blank.look.appearance)),
+        lines=lines,
+        sections=list(sections.values()),
+    )
+    return contents, withheld
+
+
+def draw(contents: Contents) -> Drawn:
+    drawn = Drawn()
+    with contained(f"The pack of {contents.supplier}", drawn.problems, drawn.crashes):
+        drawn.pdf = _pdf(contents)
+    return drawn
+
+
+def _section(screen: Screen, part: Part, look: Look) -> Section:
+    assert part.result
+    study, origin = part.result, part.result.provenance
+    # What a study leaves unsaid, the audit says. Either can turn the rows off.
+    own = study.report.model_dump(exclude_defaults=True, exclude={"paper"})
+    update = {
+        "title": screen.text(study.title, load_analysis(study.analysis).title),
+        "verdict": "none",
+        "provenance": origin.model_copy(
+            update={"spec": screen.text(origin.spec, "(not named)"), "data": []}
+        ),
+        "report": screen.appearance(look.appearance.model_copy(update=own)),
+        "results": [],
+    }
+    folders = (Path(folder) for folder in (part.templates, look.templates) if folder)
+    return Section(study.model_copy(update=update), tuple(folders))
+
+
+def _substance(case: Carried) -> object:
+    spec = case.spec and case.spec | {"exclude": [each["reason"] for each in case.spec["exclude"]]}
+    return [
+        case.model_dump(include={"name", "group", "about"}),
+        spec,
+        case.rows and case.rows.content_sha256(),
+        [finding.code for finding in case.findings_on_the_data],
+        [link.case and _substance(link.case) for link in case.links.values()],
+    ]
+
+
+def _pdf(contents: Contents) -> bytes:
+    from procap_pipeline.report.pages import Pages
+    from procap_pipeline.report.pdf import render_pdf
+
+    rows, created = rows_of(contents.lines, contents.period), timestamp()
+    studies, attachments, count = [], [], 0
+    for index, section in enumerate(contents.sections, start=1):
+        shares = section.shares.values()
+        results = [_result(share) for share in shares]
+        sources = {source.name: source for share in shares for source in share.sources}
+        update = {
+            "results": results,
+            "verdict": worst_verdict(result.verdict for result in results),
+            "provenance": section.study.provenance.model_copy(update={"data": [*sources.values()]}),
+        }
+        study = section.study.model_copy(update=update)
+        attachments += bundle(study, [share.case for share in shares], f"-{index}")
+        studies.append(pages := Pages(study, section.templates, after=count))
+        numbers = {id(result): n for n, result in enumerate(pages.results, start=count + 1)}
+        for position, result in zip(section.shares, results, strict=True):
+            rows[position]["page"] = numbers[id(result)]
+        count += len(results)
+
+    def html(crowding: Mapping[int, int]) -> str:
+        statuses = [line.status for line in contents.lines]
+        return contents.look.fill(
+            "pack.html.j2",
+            contents.title,
+            created,
+            pack={key: getattr(contents, key) for key in ("supplier", "period", "revision")},
+            status=worst(statuses),
+            tally=tally(statuses),
+            rows=rows,
+            sheets=[Markup(pages.html(for_pdf=True, crowding=crowding)) for pages in studies],
+            for_pdf=True,
+        )
+
+    return render_pdf(html, attachments, created)
+
+
+def _result(share: Share) -> Result:
+    result = share.case.recompute()
+    error = result.error if share.case.spec else "\n".join(share.refusal) or _REFUSED
+    return result.model_copy(update={"rows": share.rows, "error": error})

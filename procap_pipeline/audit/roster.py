@@ -1,0 +1,129 @@
+"""Suppliers' names: which spellings are one supplier, and where a text names one."""
+
+import hashlib
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from difflib import SequenceMatcher
+from functools import cache
+from itertools import combinations
+
+from procap_pipeline.audit.spec import AuditSpec
+from procap_pipeline.sources.names import fold, tidy
+
+_LEGAL_FORMS = (
+    "ab ag as bv co company corp corporation gmbh inc kg limited llc ltd nv oy plc sa spa srl"
+)
+_LEGAL_ENDING = re.compile(rf"( ({_LEGAL_FORMS.replace(' ', '|')}))+$")
+_RESERVED_ON_WINDOWS = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", re.IGNORECASE)
+# Scripts that put no spaces between words.
+_UNSPACED = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
+_TRANSLITERATED = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+
+
+class Roster:
+    """Spellings that differ only in case or spacing are one supplier, as are its aliases."""
+
+    def __init__(self, spec: AuditSpec) -> None:
+        self.listed = list(spec.suppliers)
+        uses = Counter(map(fold, self.listed))
+        self._by_folded = {
+            fold(spelling): name
+            for name, supplier in spec.suppliers.items()
+            for spelling in (name, *supplier.aliases)
+            if uses[fold(spelling)] < 2
+        }
+        self.spellings = {
+            spelling: name
+            for name, supplier in spec.suppliers.items()
+            for spelling in (*supplier.aliases, name)
+        }
+        """Each that is known, with the supplier that it means."""
+
+    def name_of(self, spelling: str) -> str:
+        """A supplier that is not listed goes by its first spelling. A blank stays blank."""
+        if (spelling := tidy(spelling)) and spelling not in self.spellings:
+            self.spellings[spelling] = self._by_folded.setdefault(fold(spelling), spelling)
+        return self.spellings.get(spelling, "")
+
+    def known_as(self, spelling: str) -> str | None:
+        return self.spellings.get(tidy(spelling)) or self._by_folded.get(fold(spelling))
+
+    def lookalikes(self, present: Iterable[str]) -> Iterator[tuple[str, str]]:
+        """Pairs that may be one supplier. To join them on a guess could send data astray."""
+        for one, other in combinations(dict.fromkeys([*self.listed, *present]), 2):
+            if one in self.listed and other in self.listed:
+                continue
+            first, second = _stem(one).replace(" ", ""), _stem(other).replace(" ", "")
+            numbered_apart = re.findall(r"\d+", first) != re.findall(r"\d+", second)
+            begins = min(len(first), len(second)) > 3 and (
+                first.startswith(second) or second.startswith(first)
+            )
+            close = SequenceMatcher(None, first, second).ratio() >= 0.75
+            if first == second or ((begins or close) and not numbered_apart):
+                yield one, other
+
+
+class Mentions:
+    """Finds suppliers' names in text, as whole words, whatever their case or punctuation."""
+
+    def __init__(self, roster: Roster, harmless: Iterable[str]) -> None:
+        self._meanings: dict[str, set[str]] = {}
+        for form in (_words, _stem):
+            for spelling, name in roster.spellings.items():
+                for variant in (spelling, spelling.casefold().translate(_TRANSLITERATED)):
+                    # Suppliers called A or 12 would be found in every shift and subgroup.
+                    letters = _run_together(form(variant))
+                    if re.search(rf"[^\W\d]..|.[^\W\d].|..[^\W\d]|[{_UNSPACED}].", letters):
+                        self._meanings.setdefault(letters, set()).add(name)
+        self._meanings |= {_run_together(_words(phrase)): set() for phrase in harmless}
+        self._longest = max(map(len, self._meanings), default=0)
+
+    def other_than(self, supplier: str, text: str) -> str | None:
+        """A supplier that the text names, if there is one besides `supplier`."""
+        words, start = _words(text).split(), 0
+        while start < len(words):
+            # The longest name wins, so that Acme Tools is no mention of Acme.
+            meant, step, joined = set[str](), 1, ""
+            for count, word in enumerate(words[start : start + self._longest], start=1):
+                if len(joined := _run_together(f"{joined} {word}")) > self._longest:
+                    break
+                if joined in self._meanings:
+                    meant, step = self._meanings[joined], count
+            if meant and supplier not in meant:
+                return min(meant)
+            start += step
+        return None
+
+
+def file_names(suppliers: Iterable[str]) -> dict[str, str]:
+    """For each supplier, a name that is safe on any system and that no other has."""
+    safe = {}
+    for supplier in suppliers:
+        name = re.sub(r"[^\w-]+", "_", supplier).encode()[:80].decode(errors="ignore").strip("_-")
+        safe[supplier] = f"{name}_" if _RESERVED_ON_WINDOWS.fullmatch(name) else name or "supplier"
+    uses = Counter(map(fold, safe.values()))
+    return {
+        supplier: name
+        if uses[fold(name)] == 1
+        else f"{name}.{hashlib.sha256(supplier.encode()).hexdigest()[:8]}"
+        for supplier, name in safe.items()
+    }
+
+
+def _words(text: str) -> str:
+    """In lower case and without accents, split at punctuation, digits and inner capitals."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    parted = re.sub("(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", plain)).casefold()
+    return " ".join(re.findall(rf"[{_UNSPACED}]|[^\W\d_{_UNSPACED}]+|\d+", parted))
+
+
+def _run_together(words: str) -> str:
+    """Numbers stay apart, or lot 0 of Supplier 1 would name Supplier 10."""
+    return re.sub(r"(?<=\d) (?=\d)", ".", words).replace(" ", "")
+
+
+@cache
+def _stem(name: str) -> str:
+    return _LEGAL_ENDING.sub("", _words(name.casefold().replace(".", "")))

@@ -1,0 +1,179 @@
+"""Run an audit for one period, doing only the work that its archive does not already hold."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+from procap_pipeline.audit.archive import Archive
+from procap_pipeline.audit.lines import notes_on_names, scorecard_entries
+from procap_pipeline.audit.packs import Contents, contents_for, draw
+from procap_pipeline.audit.pages import Look, scorecard_html
+from procap_pipeline.audit.roster import Mentions, Roster, file_names
+from procap_pipeline.audit.screening import Screen
+from procap_pipeline.audit.spec import Audit
+from procap_pipeline.audit.studies import Entry, Part, examine
+from procap_pipeline.audit.summary import Pack, Summary, by_supplier, tally, worst
+from procap_pipeline.audit.tables import scorecard_workbook, summary_csv
+from procap_pipeline.errors import Problem
+from procap_pipeline.report.attachments import Attachment
+from procap_pipeline.report.environment import templates_sha256
+from procap_pipeline.runner.appearance import read_appearance
+from procap_pipeline.runner.execute import run_tasks, worker_died, workers_for
+from procap_pipeline.runner.job import contained
+from procap_pipeline.runner.provenance import fingerprint_of, timestamp
+from procap_pipeline.runner.study import Crash
+from procap_pipeline.version import __version__
+
+SCORECARDS = ("scorecard.html", "scorecard.pdf", "scorecard.xlsx")
+
+
+@dataclass
+class AuditRun:
+    """Raises InputError if the audit file or the archive is unusable. All else is contained."""
+
+    audit: Audit
+    archive: Archive
+    workers: int | None = None
+    problems: list[Problem] = field(default_factory=list)
+    crashes: list[Crash] = field(default_factory=list)
+    studies_run: int = 0
+    packs_drawn: int = 0
+    is_new: bool = False
+    """Whether a revision was issued."""
+
+    def run(self, say: Callable[[str], None]) -> Summary:
+        look = Look(*read_appearance(self.audit.document, self.audit.spec.report))
+        with self.archive.locked(say):
+            revisions = list(map(self.archive.summary, self.archive.revisions()))
+            spec, period = self.audit.spec, self.archive.period
+            earlier = self.archive.earlier(spec.history - 1)
+            parts, roster = self._parts(), Roster(spec)
+            entries = scorecard_entries(parts, earlier, roster, period, spec.expect_for)
+            lines = [entry.line for entry in entries]
+            notes = [*map(str, self.problems), *notes_on_names(parts, lines, roster)]
+            contents, withheld = self._contents(entries, parts, roster, look)
+            self.problems += [
+                *(p for part in parts for p in part.problems),
+                *map(Problem, withheld),
+            ]
+
+            packs, files = self._packs(contents, revisions)
+            files |= {
+                f"results/{p.study}.json": p.result.json_text().encode() for p in parts if p.result
+            }
+            look_sha256 = [look.appearance, templates_sha256(look.templates)]
+            inputs = [spec.audit, lines, packs, notes, withheld, [p.fingerprint for p in parts]]
+            summary = Summary(
+                audit=spec.audit,
+                period=str(period),
+                revision=revisions[0].revision + 1 if revisions else 1,
+                status=worst(line.status for line in lines),
+                created=timestamp(),
+                procap_version=__version__,
+                fingerprint=fingerprint_of(__version__, look_sha256, inputs),
+                notes=withheld + notes,
+                lines=lines,
+                packs=packs,
+            )
+            summary = self._issue(summary, files, look, revisions[0] if revisions else None)
+            self.archive.forget_all_but({part.fingerprint for part in parts})
+            return summary
+
+    def _parts(self) -> list[Part]:
+        studies, self.problems = self.audit.studies()
+        parts = []
+        for study in studies:
+            part, computed = examine(study, self.audit.spec, self.archive, self.crashes)
+            parts.append(part)
+            self.studies_run += computed
+        return parts
+
+    def _contents(
+        self, entries: Sequence[Entry], parts: Sequence[Part], roster: Roster, look: Look
+    ) -> tuple[list[Contents], list[str]]:
+        mentions = Mentions(roster, self.audit.spec.not_suppliers)
+        blank = Contents("", str(self.archive.period), self.audit.spec.audit, look, [], [])
+        by_study = {part.study: part for part in parts}
+        contents, withheld = [], []
+        for supplier in filter(None, by_supplier(entry.line for entry in entries)):
+            own = [entry for entry in entries if entry.line.supplier == supplier]
+            screened, causes = contents_for(
+                Screen(supplier, roster, mentions), own, by_study, blank
+            )
+            contents.append(screened)
+            withheld += causes
+        return contents, withheld
+
+    def _packs(
+        self, contents: Sequence[Contents], revisions: Sequence[Summary]
+    ) -> tuple[list[Pack], dict[str, bytes]]:
+        names = file_names(each.supplier for each in contents)
+        last = {pack.supplier: (pack, s) for s in reversed(revisions) for pack in s.packs}
+        packs: dict[str, Pack] = {}
+        files, to_draw = {}, []
+        for each in contents:
+            fingerprint, revision, pdf = each.fingerprint(), 1, None
+            if each.supplier in last:
+                before, summary = last[each.supplier]
+                revision = before.revision + (before.fingerprint != fingerprint)
+                pdf = (
+                    self.archive.issued(summary, before.file)
+                    if revision == before.revision
+                    else None
+                )
+            pack = packs[each.supplier] = Pack(
+                supplier=each.supplier,
+                title=each.title,
+                status=worst(line.status for line in each.lines),
+                tally=tally(line.status for line in each.lines),
+                revision=revision,
+                fingerprint=fingerprint,
+                file=f"packs/{names[each.supplier]}.pdf",
+            )
+            if pdf := pdf or self.archive.recall(f"{fingerprint}-{revision}"):
+                files[pack.file] = pdf
+            else:
+                to_draw.append(replace(each, revision=revision))
+
+        workers = self.workers or workers_for(sum(len(each.lines) for each in to_draw) // 2)
+        for each, drawn in run_tasks(draw, to_draw, workers):
+            pack = packs[each.supplier]
+            self.problems += drawn.problems if drawn else []
+            self.crashes += drawn.crashes if drawn else [worker_died(pack.file)]
+            if drawn and drawn.pdf:
+                self.archive.remember(f"{pack.fingerprint}-{pack.revision}", drawn.pdf)
+                files[pack.file] = drawn.pdf
+                self.packs_drawn += 1
+        return list(packs.values()), dict(sorted(files.items()))
+
+    def _issue(
+        self, summary: Summary, files: dict[str, bytes], look: Look, latest: Summary | None
+    ) -> Summary:
+        def already_issued(names: Sequence[str]) -> bool:
+            return (
+                latest is not None
+                and latest.fingerprint == summary.fingerprint
+                and all(self.archive.issued(latest, name) for name in names)
+            )
+
+        if latest and already_issued([*files, *SCORECARDS, "summary.csv"]):
+            return latest
+        from procap_pipeline.report.pdf import render_pdf
+
+        makers: dict[str, Callable[[], bytes]] = {
+            "scorecard.html": lambda: scorecard_html(summary, look, for_pdf=False).encode(),
+            "scorecard.pdf": lambda: render_pdf(
+                lambda _: scorecard_html(summary, look, for_pdf=True),
+                [Attachment("summary.csv", summary_csv(summary), "The summary table", "Data")],
+                summary.created,
+            ),
+            "scorecard.xlsx": lambda: scorecard_workbook(summary),
+            "summary.csv": lambda: summary_csv(summary),
+        }
+        for name, make in makers.items():
+            with contained(name, self.problems, self.crashes):
+                files[name] = make()
+        # What could not be drawn last time either is no reason for a revision.
+        if latest and already_issued([*files]):
+            return latest
+        self.is_new = True
+        return self.archive.issue(summary, files)

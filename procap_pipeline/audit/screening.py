@@ -1,0 +1,117 @@
+"""Keep other suppliers' names out of the text that users wrote."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from procap_pipeline.audit.roster import Mentions, Roster
+from procap_pipeline.audit.shares import Share, without_file_name
+from procap_pipeline.errors import quote
+from procap_pipeline.results.study import Appearance
+from procap_pipeline.sources.names import tidy
+
+_NO_REASON = "the sender has the reason"
+
+
+class Withheld(Exception):
+    """A result cannot be shown without naming another supplier. The message is for the team."""
+
+
+@dataclass(frozen=True)
+class Screen:
+    """What only describes a result is dropped. What it was computed from cannot be."""
+
+    supplier: str
+    roster: Roster
+    mentions: Mentions
+
+    def passes(self, text: str | None) -> bool:
+        return not (text and self.mentions.other_than(self.supplier, text))
+
+    def text(self, text: str, otherwise: str) -> str:
+        return text if self.passes(text) else otherwise
+
+    def appearance(self, appearance: Appearance) -> Appearance:
+        keys = ("organisation", "prepared_by", "approved_by")
+        dropped = [key for key in keys if not self.passes(getattr(appearance, key))]
+        return appearance.model_copy(update=dict.fromkeys(dropped))
+
+    def require(self, value: object) -> None:
+        for text in _texts(value):
+            if other := self.mentions.other_than(self.supplier, text):
+                raise Withheld(
+                    f"{quote(text)} names {other}. Reword it, or list it under not_suppliers."
+                )
+
+    def share(self, share: Share) -> Share:
+        # A single name that no supplier has is taken for this one's code.
+        claimed = {self.roster.known_as(name) or name for name in share.claimed_by}
+        others = sorted(claimed - {self.supplier})
+        if len(claimed) > 1 or (others and self.roster.known_as(others[0])):
+            raise Withheld(
+                f"The data says that some of its rows are those of {others[0]}. "
+                "Set columns.supplier, or list that name among the aliases."
+            )
+        share = self._without_reasons(self._without_file_names(share))
+        case, links = share.case, {key: self.share(link) for key, link in share.links.items()}
+        about = {k: v for k, v in case.about.items() if self.passes(k) and self.passes(v)}
+        about |= {"supplier": self.supplier} if "supplier" in case.about else {}
+        paths = {key: self.text(link.spec, "(not named)") for key, link in case.links.items()}
+        spec = case.spec and {k: v for k, v in case.spec.items() if k != "title"} | paths
+        if spec:
+            spec["about"] = {key: about[key] for key in spec.get("about", {}) if key in about}
+            spec["exclude"] = [
+                {"rows": list(map(str, each.rows)), "reason": each.reason}
+                for each in (share.rows.excluded if share.rows else [])
+            ]
+        self.require([case.name, case.group, *case.group, spec, case.rows and case.rows.words()])
+        self.require([finding.message for finding in case.findings_on_the_data])
+        self.require(share.rows and [share.rows.columns, share.rows.where, *share.rows.where])
+
+        carried = {
+            key: link.model_copy(update={"spec": paths[key], "case": link.case and links[key].case})
+            for key, link in case.links.items()
+        }
+        update = {
+            "case": case.model_copy(update={"about": about, "spec": spec, "links": carried}),
+            "refusal": list(filter(self.passes, share.refusal)),
+            "links": {},
+        }
+        return share.model_copy(update=update)
+
+    def _without_file_names(self, share: Share) -> Share:
+        for source in share.sources:
+            if not all(map(self.passes, [source.name, *source.read_as.values()])):
+                sheet = source.read_as.get("sheet")
+                place = f"{source.name}, sheet {quote(sheet)}" if sheet else source.name
+                share = without_file_name(share, source.name, place)
+        return share
+
+    def _without_reasons(self, share: Share) -> Share:
+        if not share.rows:
+            return share
+        findings, excluded = share.case.findings_on_the_data, share.rows.excluded
+        for reason in (each.reason.rstrip(".") for each in excluded):
+            if not self.passes(reason):
+                findings = [
+                    replace(f, message=f.message.replace(f": {reason}", f": {_NO_REASON}"))
+                    for f in findings
+                ]
+        excluded = [
+            each.model_copy(update={"reason": self.text(each.reason, _NO_REASON)})
+            for each in excluded
+        ]
+        update = {
+            "case": share.case.model_copy(update={"findings_on_the_data": findings}),
+            "rows": share.rows.model_copy(update={"excluded": excluded}),
+        }
+        return share.model_copy(update=update)
+
+
+def _texts(value: Any) -> Iterator[str]:
+    """The text in plain data. Keys are procap's own words, so they are passed over."""
+    if isinstance(value, str):
+        yield tidy(value)
+    elif isinstance(value, Mapping | list):
+        for item in value.values() if isinstance(value, Mapping) else value:
+            yield from _texts(item)

@@ -1,0 +1,133 @@
+"""The audit file."""
+
+import glob
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from procap_pipeline.audit.routes import Address, Deliver, Folder, When
+from procap_pipeline.errors import InputError, Problem, in_order, quote
+from procap_pipeline.runner.appearance import read_appearance
+from procap_pipeline.runner.plan import PlannedStudy, audits_in, plan_studies, without_clashes
+from procap_pipeline.sources.names import fold, tidy
+from procap_pipeline.spec.document import Document, read_document
+from procap_pipeline.spec.fields import ListOf, Name, SpecModel
+from procap_pipeline.spec.models import ReportOptions
+from procap_pipeline.spec.validation import validate, without_nulls
+
+
+class Supplier(SpecModel):
+    """A supplier that is expected to send data."""
+
+    aliases: ListOf[Name] = []
+    """Other spellings in the data. Case and spacing need none."""
+    email: ListOf[Address] = []
+    """Who gets its pack."""
+    when: When | None = None
+    """When they get it, in place of deliver.email.when."""
+    folder: ListOf[Folder] = []
+    """Where its pack, and nothing else, is copied."""
+
+
+class AuditSpec(SpecModel):
+    """A set of studies that is run for each month."""
+
+    version: Literal["1", 1] = 1
+    """The version of the format."""
+    audit: Name
+    """The title."""
+    studies: Annotated[ListOf[Name], Field(min_length=1)]
+    """Specs, folders or patterns, relative to this file."""
+    suppliers: dict[Name, Supplier] = {}
+    """By the name that reports use."""
+    history: Annotated[int, Field(ge=2, le=36)] = 12
+    """The months that a trend shows."""
+    expect_for: Annotated[int, Field(ge=0, le=36)] = 3
+    """For how many months after its last data a supplier's characteristic counts as missing."""
+    not_suppliers: ListOf[Name] = []
+    """Phrases that hold a supplier's name and do not mean it, such as "bolt length"."""
+    report: ReportOptions = ReportOptions()
+    deliver: Deliver = Deliver()
+
+    @field_validator("suppliers", mode="before")
+    @classmethod
+    def _a_name_is_enough(cls, given: object) -> object:
+        if isinstance(given, list) and all(isinstance(name, str) for name in given):
+            given = dict.fromkeys(given)
+        if not isinstance(given, dict):
+            return given
+        if len({tidy(str(name)) for name in given}) < len(given):
+            raise InputError("Two suppliers' names differ only in their spaces. Keep one.")
+        return {tidy(str(name)): {} if keys is None else keys for name, keys in given.items()}
+
+    @model_validator(mode="after")
+    def _each_alias_means_one(self) -> Self:
+        owners = {fold(name): name for name in self.suppliers}
+        for name, supplier in self.suppliers.items():
+            for alias in supplier.aliases:
+                if (other := owners.setdefault(fold(alias), name)) != name:
+                    message = f"{quote(alias)} would mean both {quote(other)} and {quote(name)}."
+                    raise InputError(message, key=("suppliers", name, "aliases"))
+        return self
+
+
+@dataclass(frozen=True)
+class Audit:
+    spec: AuditSpec
+    document: Document
+
+    def studies(self) -> tuple[list[PlannedStudy], list[Problem]]:
+        """Each is named by its path from the audit file, which is how its history is found."""
+        folder, problems = self.document.folder, []
+        found: dict[Path, PlannedStudy] = {}
+        for index, entry in enumerate(self.spec.studies):
+            matches = sorted(glob.glob(entry, root_dir=folder, recursive=True))  # noqa: PTH207
+            paths = [folder / name for name in ([entry] if (folder / entry).exists() else matches)]
+            studies, _ = plan_studies(paths, pass_over_audits=True)
+            if not studies:
+                message = f"No study is found at {quote(entry, longest=300)}."
+                problems.append(Problem(message, self.document.place(("studies", index))))
+            for study in studies:
+                inside = study.spec.is_relative_to(folder) and not Path(entry).is_absolute()
+                path = study.spec.relative_to(folder) if inside else Path(study.spec.name)
+                stem = Path(*(part for part in path.with_suffix("").parts if part != ".."))
+                found.setdefault(study.spec.resolve(), replace(study, stem=stem))
+        studies, clashes = without_clashes(list(found.values()))
+        return studies, problems + clashes
+
+
+def read_audit(path: Path) -> Audit:
+    document = read_document(path)
+    if "analysis" in document.content:
+        raise InputError(Problem("This is a study, not an audit. List it in one.", str(path)))
+    problems = list(document.problems)
+    try:
+        spec = validate(AuditSpec, without_nulls(AuditSpec, document.content))
+    except InputError as error:
+        problems += [
+            Problem(p.message.replace("of this study", "of an audit"), document.place(p.key))
+            for p in error.problems
+        ]
+    if problems:
+        raise InputError(*in_order(problems))
+    return Audit(spec, document)
+
+
+def studies_to_check(paths: Sequence[Path]) -> tuple[list[PlannedStudy], int, list[Problem]]:
+    """The studies at `paths` and in audits there, the number of audits, and their problems."""
+    audits = {path: audits_in(path) for path in paths}
+    studies, problems = plan_studies(paths, pass_over_audits=True)
+    problems = [p for p in problems if not audits.get(Path(p.place or ""))]
+    distinct = {each.resolve(): each for found in audits.values() for each in found}
+    for path in distinct.values():
+        try:
+            audit = read_audit(path)
+            listed, absent = audit.studies()
+            studies, problems = studies + listed, problems + absent
+            read_appearance(audit.document, audit.spec.report)
+        except InputError as error:
+            problems += error.problems
+    return list({each.spec.resolve(): each for each in studies}.values()), len(distinct), problems

@@ -1,0 +1,136 @@
+"""The stored summary of one revision of a period. Later periods and delivery read nothing else."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any, Literal, TypeAlias, get_args
+
+from pydantic import BaseModel, ConfigDict
+
+FORMAT_VERSION = 1
+
+Status: TypeAlias = Literal["error", "missing", "fail", "review", "pass", "none"]
+Movement: TypeAlias = Literal[
+    "better", "worse", "higher", "lower", "within_noise", "untested", "not_comparable"
+]
+
+WORST_FIRST: tuple[Status, ...] = get_args(Status)
+_WORDS = {"error": "refused", "none": "with no verdict"}
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+
+class Figure(Record):
+    """A headline's numbers."""
+
+    key: str
+    shown: str
+    """The estimate as its report rounds it."""
+    estimate: float
+    lower: float | None = None
+    upper: float | None = None
+    bound: float | None = None
+    better: Literal["higher", "lower"] | None = None
+    threshold: float | None = None
+
+
+class Change(Record):
+    """Against the last period that had a result."""
+
+    since: str
+    movement: Movement
+    before: Figure | None = None
+    difference: float | None = None
+    limits: list[str] = []
+    """Each limit that changed, with both its values."""
+    method: list[str] = []
+    """The other keys of the spec that changed."""
+
+
+class Point(Record):
+    period: str
+    status: Status
+    estimate: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    threshold: float | None = None
+    changed: bool = False
+    """The limits or the method changed here."""
+
+
+class Line(Record):
+    """One characteristic of one supplier."""
+
+    supplier: str
+    """Blank if the result is no supplier's."""
+    study: str = ""
+    analysis: str = ""
+    characteristic: str
+    group: dict[str, str] = {}
+    status: Status
+    reason: str = ""
+    """For the team: it may quote anyone's data."""
+    index: str = ""
+    text: str = ""
+    concerns: list[str] = []
+    """The codes of its critical findings."""
+    margin: float | None = None
+    figure: Figure | None = None
+    settings: dict[str, Any] = {}
+    change: Change | None = None
+    trend: list[Point] = []
+
+    @property
+    def label(self) -> str:
+        group = ", ".join(f"{column} {value or '(blank)'}" for column, value in self.group.items())
+        return f"{self.characteristic} ({group})" if group else self.characteristic
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        return WORST_FIRST.index(self.status), self.margin or 0.0
+
+
+class Pack(Record):
+    supplier: str
+    title: str
+    status: Status
+    tally: str
+    revision: int
+    """Its own count, which goes up only when what it says has changed."""
+    fingerprint: str
+    file: str
+
+
+class Summary(Record):
+    format_version: int = FORMAT_VERSION
+    audit: str
+    period: str
+    revision: int
+    status: Status
+    created: str
+    procap_version: str
+    fingerprint: str
+    notes: list[str] = []
+    lines: list[Line]
+    """Supplier by supplier, worst first."""
+    packs: list[Pack] = []
+    files: dict[str, str] = {}
+    """The SHA-256 of each file of the revision, by its path."""
+
+
+def worst(statuses: Iterable[Status]) -> Status:
+    return min(statuses, key=WORST_FIRST.index, default="missing")
+
+
+def tally(statuses: Iterable[Status]) -> str:
+    """Such as "1 missing, 2 fail, 9 pass"."""
+    counts = Counter(statuses)
+    return ", ".join(f"{counts[s]:,} {_WORDS.get(s, s)}" for s in WORST_FIRST if counts[s])
+
+
+def by_supplier(lines: Iterable[Line]) -> dict[str, list[Line]]:
+    grouped: dict[str, list[Line]] = {}
+    for line in lines:
+        grouped.setdefault(line.supplier, []).append(line)
+    return grouped

@@ -1,0 +1,79 @@
+"""Show an audit or a delivery, and give its exit code."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from procap_pipeline.audit.archive import Archive
+from procap_pipeline.audit.spec import read_audit
+from procap_pipeline.audit.summary import WORST_FIRST, Summary, by_supplier, tally, worst
+from procap_pipeline.cli.console import Terminal
+from procap_pipeline.formatting import count_of
+from procap_pipeline.spec.period import Period
+
+
+def audit(
+    terminal: Terminal,
+    path: Path,
+    periods: Sequence[Period],
+    out: Path,
+    workers: int | None,
+    fail_on: str | None,
+) -> int:
+    from procap_pipeline.audit.run import AuditRun
+
+    with terminal.contained(str(path)):
+        spec = read_audit(path)
+        for period in periods:
+            run = AuditRun(spec, Archive(out, period), workers)
+            with terminal.working(f"Auditing {period}"):
+                summary = run.run(terminal.warn)
+            terminal.report(run.problems, run.crashes)
+            if period == periods[-1]:
+                _show(terminal, summary, told=set(map(str, run.problems)))
+            folder = run.archive.path_of(summary.revision)
+            done = f"{'Wrote' if run.is_new else 'Nothing has changed in'} {folder}."
+            if run.is_new:
+                studies = f"{run.studies_run} stud{'y' if run.studies_run == 1 else 'ies'}"
+                done += f" Ran {studies} and drew {count_of(run.packs_drawn, 'pack')}."
+            terminal.say(f"{period}: {tally(line.status for line in summary.lines)}. {done}")
+        failing = WORST_FIRST[: WORST_FIRST.index(fail_on) + 1] if fail_on else ()
+        return terminal.exit_code(failed=summary.status in failing)
+    return terminal.exit_code()
+
+
+def deliver(terminal: Terminal, path: Path, period: Period, out: Path, *, dry_run: bool) -> int:
+    from procap_pipeline.delivery.send import deliver
+
+    with terminal.contained(str(path)):
+        receipts = deliver(read_audit(path), Archive(out, period), terminal.warn, dry_run=dry_run)
+        terminal.table(
+            ("State", "By", "To", "What", "Remark"),
+            [(r.state, r.parcel.channel, r.parcel.to, r.parcel.what, r.remark) for r in receipts],
+        )
+        counts = Counter(receipt.state for receipt in receipts)
+        terminal.say(f"\n{', '.join(f'{count} {state}' for state, count in counts.items())}.")
+        for receipt in receipts:
+            if receipt.state == "owed":
+                parcel = receipt.parcel
+                terminal.warn(f"Still owed to {parcel.to}: {parcel.what}. {receipt.remark}")
+        if counts["owed"]:
+            return 3
+    return terminal.exit_code()
+
+
+def _show(terminal: Terminal, summary: Summary, told: set[str]) -> None:
+    for note in summary.notes:
+        if note not in told:
+            terminal.warn(note)
+    rows = [
+        (
+            worst(line.status for line in lines),
+            supplier or "(no supplier)",
+            tally(line.status for line in lines),
+            f"{lines[0].label}: {f'{lines[0].index} {lines[0].text}'.strip() or lines[0].reason}",
+        )
+        for supplier, lines in by_supplier(summary.lines).items()
+    ]
+    terminal.table(("Status", "Supplier", "Results", "Worst"), rows)
+    terminal.say("")

@@ -1,0 +1,48 @@
+"""Arguments and options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from procap_pipeline.errors import InputError
+from procap_pipeline.spec.period import Period
+
+
+class FailOn(StrEnum):
+    REVIEW = "review"
+    FAIL = "fail"
+
+
+def month(text: str) -> Period:
+    try:
+        return Period.named(text)
+    except InputError as error:
+        raise typer.BadParameter(f"{error} Or write previous, or current.") from None
+
+
+_PERIOD = typer.Option(
+    "--period", parser=month, metavar="MONTH", help="Such as 2026-11, or previous, or current."
+)
+
+Specs = Annotated[
+    list[Path], typer.Argument(metavar="SPEC_OR_FOLDER...", help="Specs, or folders of them.")
+]
+AuditFile = Annotated[Path, typer.Argument(metavar="AUDIT", help="The audit file.")]
+ArchiveFolder = Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The archive.")]
+DataFile = Annotated[
+    Path | None, typer.Option("--data", metavar="FILE", help="Use this data, not the spec's.")
+]
+Month = Annotated[Period, _PERIOD]
+AnyMonth = Annotated[Period | None, _PERIOD]
+Workers = Annotated[
+    int | None,
+    typer.Option(
+        "--jobs", "-j", min=1, metavar="N", help="Reports to make at once. [default: by the work]"
+    ),
+]
+Threshold = Annotated[
+    FailOn | None, typer.Option("--fail-on", help="Exit with 1 on this verdict or a worse one.")
+]
+Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an internal error.")]

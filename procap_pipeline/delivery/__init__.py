@@ -1,0 +1,1 @@
+"""Sends what an audit wrote, once."""

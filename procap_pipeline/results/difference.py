@@ -1,0 +1,177 @@
+"""What differs between two results, in words."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import count
+from typing import Any
+
+from procap_pipeline.errors import quote, some_of
+from procap_pipeline.results.figures import ENDS, headline_figure
+from procap_pipeline.results.study import Result, StudyResult
+from procap_pipeline.stats.change import exceeds_noise
+
+_ABSENT = object()
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Change:
+    key: str
+    before: Any
+    after: Any
+
+    @property
+    def added(self) -> bool:
+        return self.before is _ABSENT
+
+    @property
+    def shown(self) -> tuple[str, str]:
+        """Both values, with as many digits as it takes to tell them apart."""
+        for digits in count(4):
+            before, after = _shown(self.before, digits), _shown(self.after, digits)
+            if before != after or digits == 17:
+                break
+        return before, after
+
+    def __str__(self) -> str:
+        return "{}: {} → {}".format(self.key, *self.shown)
+
+
+def changes_between(
+    before: Any, after: Any, tolerance: float = _ROUNDING, key: str = ""
+) -> Iterator[Change]:
+    """Each place where two pieces of plain data differ. `tolerance` is relative."""
+    if isinstance(before, Mapping) and isinstance(after, Mapping):
+        for name in {**before, **after}:
+            pair = before.get(name, _ABSENT), after.get(name, _ABSENT)
+            yield from changes_between(*pair, tolerance, f"{key}.{name}" if key else name)
+    elif isinstance(before, list) and isinstance(after, list) and len(before) == len(after):
+        for number, pair in enumerate(zip(before, after, strict=True), start=1):
+            yield from changes_between(*pair, tolerance, f"{key}[{number}]")
+    elif isinstance(before, float) and isinstance(after, float):
+        if not math.isclose(before, after, rel_tol=tolerance):
+            yield Change(key, before, after)
+    elif before != after:
+        yield Change(key, before, after)
+
+
+def explain(before: StudyResult, after: StudyResult, most_figures: int | None) -> list[str]:
+    """Lines that say what changed, causes before effects. There are none if nothing did."""
+    lines = [*_study_changes(before, after)]
+    old, new = _by_label(before), _by_label(after)
+    for label in {**old, **new}:
+        if label not in old or label not in new:
+            side, result = ("first", old[label]) if label in old else ("second", new[label])
+            lines += ["", f"{label}: only in the {side}, with the verdict {result.verdict}"]
+        elif changes := [*_result_changes(old[label], new[label], most_figures)]:
+            lines += ["", label, *(f"  {change}" for change in changes)]
+    return lines[1:] if lines and not lines[0] else lines
+
+
+def _by_label(study: StudyResult) -> dict[str, Result]:
+    uses: Counter[str] = Counter()
+    labelled = {}
+    for result in study.results:
+        uses[result.label] += 1
+        labelled[result.label + f" #{uses[result.label]}" * (uses[result.label] > 1)] = result
+    return labelled
+
+
+def _study_changes(before: StudyResult, after: StudyResult) -> Iterator[str]:
+    def facts(study: StudyResult) -> dict[str, object]:
+        origin = study.provenance
+        return {
+            "Verdict": study.verdict,
+            "Analysis": study.analysis,
+            "Title": study.title,
+            "Period": origin.period,
+            "Version of procap": origin.procap_version,
+            "Spec": f"{origin.spec}, SHA-256 {origin.spec_sha256[:12]}",
+            "Report": study.report.model_dump(exclude={"logo"}),
+        }
+
+    yield from map(str, changes_between(facts(before), facts(after)))
+    old, new = ({s.name: s for s in study.provenance.data} for study in (before, after))
+    for name in {**old, **new}:
+        if name not in old or name not in new:
+            side, source = ("first", old[name]) if name in old else ("second", new[name])
+            yield f"Data {name}: only in the {side}, with {source.rows:,} rows"
+            continue
+        if old[name].sha256 != new[name].sha256:
+            yield f"Data {name}: its content changed; {old[name].rows:,} → {new[name].rows:,} rows"
+        read = changes_between(old[name].read_as, new[name].read_as)
+        yield from (f"Data {name} was read with {change}" for change in read)
+
+
+def _result_changes(before: Result, after: Result, most_figures: int | None) -> Iterator[str]:
+    if before.verdict != after.verdict:
+        yield f"Verdict: {before.verdict} → {after.verdict}"
+    yield from _headline_change(before, after)
+    yield from map(str, changes_between(before.error, after.error, key="Refusal"))
+    if before.settings and after.settings:
+        settings = changes_between(before.settings, after.settings)
+        yield from (f"Spec {change}" for change in settings if not change.added)
+    yield from (f"Header {change}" for change in changes_between(before.about, after.about))
+    used = [r.rows and r.rows.model_dump(include={"selected", "excluded"}) for r in (before, after)]
+    if all(used):
+        yield from (f"Rows {change}" for change in changes_between(used[0], used[1]))
+    links = [{k: v.verdict for k, v in r.links.items()} for r in (before, after)]
+    yield from (f"Linked study {change}" for change in changes_between(links[0], links[1]))
+    for word, one, other in (("New", after, before), ("Gone", before, after)):
+        codes = {finding.code for finding in other.findings}
+        yield from (f"{word}: {f.message}" for f in one.findings if f.code not in codes)
+    if before.values and after.values:
+        yield from _figure_changes(before, after, most_figures)
+
+
+def _headline_change(before: Result, after: Result) -> Iterator[str]:
+    old, new = before.headline, after.headline
+    if old and new and (old.label, old.text) != (new.label, new.text):
+        first, second = headline_figure(before), headline_figure(after)
+        # The test is for independent samples, analysed alike.
+        dates = [result.about.get("period", "").split(" to ") for result in (before, after)]
+        apart = all(map(all, dates)) and (dates[0][-1] < dates[1][0] or dates[1][-1] < dates[0][0])
+        real = None
+        if first and second and apart and not method_changes(before.settings, after.settings):
+            real = exceeds_noise(first, second)
+        remark = {True: ", more than noise", False: ", within noise", None: ""}[real]
+        yield f"{old.label} {old.text} → {new.label} {new.text}{remark}"
+
+
+def _figure_changes(before: Result, after: Result, most: int | None) -> Iterator[str]:
+    changes = list(changes_between(before.values, after.values))
+    if most is None:
+        yield from (f"Figure {change}" for change in changes)
+        return
+    # An interval that moves with its estimate is no news.
+    moved = {c.key.removesuffix(".estimate") for c in changes if c.key.endswith(".estimate")}
+    implied = {f"{key}.{end}" for key in moved for end in ENDS[1:]}
+    shown = [change for change in changes if change.key not in implied][:most]
+    yield from (f"Figure {str(change).replace('.estimate:', ':', 1)}" for change in shown)
+    if len(shown) < len(changes):
+        yield f"And {len(changes) - len(shown):,} more figures, which --all lists"
+
+
+def method_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Change]:
+    """The changes of settings that make two figures unlike, whatever their data."""
+    unrelated = ("data", "exclude", "columns", "seed")
+    old, new = ({k: v for k, v in each.items() if k not in unrelated} for each in (before, after))
+    # A key that only one has came with a version of procap, and holds its default.
+    return [c for c in changes_between(old, new) if _ABSENT not in (c.before, c.after)]
+
+
+def _shown(value: object, digits: int) -> str:
+    if value is None or value is _ABSENT:
+        return "none"
+    if isinstance(value, float):
+        exact = f"{value:.12g}"
+        return exact if len(exact) < 10 and digits < 13 else f"{value:.{digits}g}"
+    if isinstance(value, str):
+        return value if value.isidentifier() else quote(value, longest=40 * digits)
+    if isinstance(value, list):
+        return f"[{some_of((_shown(item, digits) for item in value), most=digits)}]"
+    text = json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= 30 * digits else text[: 30 * digits] + "…"

@@ -1,0 +1,150 @@
+"""What one result was computed from, in a form that can compute it again anywhere."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from procap_pipeline.analyses.registry import load_analysis
+from procap_pipeline.errors import InputError, Problem, quote
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.results.study import Link, Result
+from procap_pipeline.runner.conclusion import completed, link_to
+from procap_pipeline.sources.extract import Extract, extract
+from procap_pipeline.sources.selection import Selection, no_data
+from procap_pipeline.sources.tracked import Reads, TrackedDataset
+from procap_pipeline.spec.models import Spec
+from procap_pipeline.spec.validation import validate
+from procap_pipeline.stats.base import EstimationError
+
+SPENT_KEYS = ("data", "exclude", "report")
+"""Keys whose work is done once the rows are chosen. Only these can name a file or a database."""
+
+
+class Carried(BaseModel):
+    """A case that stands alone. PDFs hold these, so a change needs a new attachment format."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    name: str
+    group: dict[str, str] = {}
+    about: dict[str, str] = {}
+    spec: dict[str, Any] | None = None
+    """The effective spec, or None if the input was refused before it was analysed."""
+    rows: Extract | None = None
+    findings_on_the_data: list[Finding] = []
+    links: dict[str, "CarriedLink"] = {}
+
+    def recompute(self) -> Result:
+        """Opens no file and no database. Raises InputError if the spec or rows are not valid."""
+        blank = Result(name=self.name, group=self.group, about=self.about, verdict="error")
+        if self.spec is None:
+            return blank.model_copy(update={"error": "The input was refused."})
+        analysis = load_analysis(str(self.spec.get("analysis")).strip())
+        if analysis.needs_data and self.rows is None:
+            raise InputError(
+                f"It carries no rows for {quote(self.name)}, as with report.attach_rows: false."
+            )
+        kept = {key: value for key, value in self.spec.items() if key not in SPENT_KEYS}
+        spec = validate(analysis.spec, kept)
+        table = self.rows.table() if self.rows else no_data().table
+        links = {key: link.recompute() for key, link in self.links.items()}
+        try:
+            outcome = analysis.run(spec, table)
+        except (InputError, EstimationError) as error:
+            return blank.model_copy(update={"error": str(error)})
+        return completed(blank, spec, outcome, self.findings_on_the_data, links)
+
+
+class CarriedLink(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    spec: str
+    spec_sha256: str = ""
+    case: Carried | None = None
+    """None if the linked study has no result for this characteristic."""
+    attach_rows: bool = True
+
+    def recompute(self) -> Link:
+        return link_to(self.spec, self.spec_sha256, self.case.recompute() if self.case else None)
+
+
+@dataclass
+class Case:
+    """A result, with what it was computed from."""
+
+    result: Result
+    written: dict[str, Any] = field(default_factory=dict)
+    """Its settings as they were written."""
+    spec: Spec | None = None
+    selection: Selection | None = None
+    effective: Spec | None = None
+    """The spec as the data completed it, if the analysis was reached."""
+    reads: Reads = field(default_factory=Reads)
+    findings: list[Finding] = field(default_factory=list)
+    """Those on the data, which the analysis did not make."""
+    links: dict[str, "Linked"] = field(default_factory=dict)
+    problems: list[Problem] = field(default_factory=list)
+    """Why it was refused."""
+
+    def carried(self) -> Carried:
+        return Carried(
+            name=self.result.name,
+            group=self.result.group,
+            about=self.result.about,
+            spec=self._effective_settings(),
+            rows=self._rows(),
+            findings_on_the_data=self.findings,
+            links={
+                key: CarriedLink(
+                    spec=link.spec,
+                    spec_sha256=link.spec_sha256,
+                    case=link.case and link.case.carried(),
+                    attach_rows=link.attach_rows,
+                )
+                for key, link in self.links.items()
+            },
+        )
+
+    def _effective_settings(self) -> dict[str, Any] | None:
+        if not (self.spec and self.effective):
+            return None
+        supplied = {key for key, value in self.effective if value != getattr(self.spec, key)}
+        from_data = self.effective.model_dump(
+            include=supplied, by_alias=True, exclude_none=True, warnings=False
+        )
+        settings: dict[str, Any] = _as_text(self.written | from_data)
+        return settings
+
+    def _rows(self) -> Extract | None:
+        selection, spec = self.selection, self.effective
+        if not (spec and selection and isinstance(selection.dataset, TrackedDataset)):
+            return None
+        roles = [name for names in spec.columns.by_role().values() for name in names]
+        return extract(selection.dataset, selection.table, [*selection.group, *roles], self.reads)
+
+
+@dataclass(frozen=True)
+class Linked:
+    """The result of another study that bears on a case."""
+
+    spec: str
+    spec_sha256: str
+    case: Case | None
+    attach_rows: bool = True
+
+    @property
+    def link(self) -> Link:
+        return link_to(self.spec, self.spec_sha256, self.case.result if self.case else None)
+
+
+def _as_text(value: object) -> Any:
+    """As a YAML spec would have it, whatever Python gave."""
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): _as_text(item) for key, item in value.items()}
+    if isinstance(value, Iterable):
+        return [_as_text(item) for item in value]
+    return str(value)

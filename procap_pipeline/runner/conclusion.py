@@ -1,0 +1,56 @@
+"""Make a result of an analysis's outcome, the findings on its data and any linked studies."""
+
+from collections.abc import Mapping, Sequence
+
+from procap_pipeline.results.outcome import MOST_SERIOUS_FIRST, Finding, Outcome, Severity
+from procap_pipeline.results.plain import to_plain
+from procap_pipeline.results.study import Link, Result
+from procap_pipeline.spec.models import Spec
+
+_NOT_SETTINGS = {"version", "analysis", "title", "about", "report"}
+_OBJECTIONS: dict[str | None, tuple[str, Severity, str, str]] = {
+    "fail": ("failed", "critical", "failed", "Put that right before relying on this result."),
+    "error": ("refused", "critical", "was refused", "Run it alone to see why."),
+    None: ("absent", "critical", "has no result for this", "Give both the same name and supplier."),
+    "review": ("review", "warning", "needs review", "See its report."),
+}
+
+
+def completed(
+    blank: Result,
+    spec: Spec,
+    outcome: Outcome,
+    on_the_data: Sequence[Finding],
+    links: Mapping[str, Link],
+) -> Result:
+    findings, summary = [*on_the_data, *outcome.findings], outcome.summary
+    for key, link in links.items():
+        if link.verdict in _OBJECTIONS:
+            code, severity, clause, action = _OBJECTIONS[link.verdict]
+            message = f"The {key.replace('_', ' ')} study {clause}."
+            findings.insert(0, Finding(f"{key}_study_{code}", severity, message, action))
+            summary += f" {message}" * (severity == "critical")
+    findings.sort(key=lambda finding: MOST_SERIOUS_FIRST.index(finding.severity))
+    held_back = outcome.verdict == "pass" and any(f.severity == "critical" for f in findings)
+    return Result(
+        name=blank.name,
+        group=blank.group,
+        about=blank.about,
+        rows=blank.rows,
+        verdict="review" if held_back else outcome.verdict,
+        summary=summary,
+        headline=outcome.headline,
+        values=to_plain(outcome.values),
+        findings=findings,
+        methods=outcome.methods,
+        settings=spec.model_dump(
+            mode="json", by_alias=True, exclude=_NOT_SETTINGS, warnings=False, fallback=str
+        ),
+        links=dict(links),
+        plot_data=to_plain(outcome.plot_data),
+    )
+
+
+def link_to(spec: str, spec_sha256: str, result: Result | None) -> Link:
+    found = result.model_dump(include={"name", "verdict", "headline"}) if result else {}
+    return Link(spec=spec, spec_sha256=spec_sha256, **found)

@@ -1,0 +1,152 @@
+"""Choose the rows of one month."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from procap_pipeline.errors import InputError, Problem, quote
+from procap_pipeline.formatting import count_of
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.sources.dataset import Labels
+from procap_pipeline.sources.selection import Selection, select
+from procap_pipeline.sources.tracked import TrackedDataset
+from procap_pipeline.spec.models import Exclusion, Spec
+from procap_pipeline.spec.period import Period
+
+_UNDATED = "undated"
+_NO_ROWS = ("data", "where")
+_ALL_ROWS = Finding(
+    "no_period",
+    "warning",
+    "Every row was used, since nothing in the spec says which belong to this period.",
+    "Set columns.date, or put {period} in data.path.",
+)
+
+
+@dataclass(frozen=True)
+class Absent(Problem):
+    """There is nothing to analyse, as when a supplier is late. Nothing is wrong with the spec."""
+
+
+@dataclass(frozen=True)
+class Month:
+    """The period that a study is run for, if any, and how that bears on one characteristic."""
+
+    period: Period | None = None
+    in_source: bool = False
+    """The path, the query or a filter names it."""
+    by_date: bool = True
+    """If false, dates choose no rows."""
+
+
+def select_month(
+    dataset: TrackedDataset, spec: Spec, takes: Callable[[list[str]], list[str]], month: Month
+) -> list[Selection]:
+    """As `select`, but of the rows that are dated in the month."""
+    date = spec.columns.date
+    if not (date and month.period and month.by_date):
+        try:
+            selections = _select(dataset, spec, takes, month, [])
+        except InputError as error:
+            if month.in_source and error.problems[0].key == _NO_ROWS:
+                raise InputError(Absent(str(error), key=_NO_ROWS)) from None
+            raise
+        unchosen = month.period and month.by_date and not month.in_source
+        return [_noting(each, _ALL_ROWS) if unchosen else each for each in selections]
+
+    wanted = [str(month.period), *[_UNDATED] * month.in_source]
+    try:
+        selections = _select(dataset, spec, takes, month, wanted)
+    except InputError as error:
+        if error.problems[0].key != _NO_ROWS:
+            raise
+        _select(dataset, spec, takes, month, [])  # Raises, if the spec's own filter is to blame.
+        message = f"No row has a date in {month.period} in column {quote(date)}."
+        raise InputError(Absent(message, key=("columns", "date"))) from None
+    if month.in_source or _UNDATED not in dataset.labels(month_column(date)).names:
+        return selections
+    undated = selections_in(dataset, spec, takes, month, [_UNDATED])
+    lost = {(each.name, *each.group.values()): each.table for each in undated}
+    for index, each in enumerate(selections):
+        if table := lost.get((each.name, *each.group.values())):
+            message = (
+                f"{count_of(len(table), 'row')} with no date went into no period: "
+                f"{table.name_rows(np.arange(len(table)))}."
+            )
+            action = "Fill in the dates, or list the column under data.fill_down."
+            selections[index] = _noting(each, Finding("undated_rows", "warning", message, action))
+    return selections
+
+
+def selections_in(
+    dataset: TrackedDataset,
+    spec: Spec,
+    takes: Callable[[list[str]], list[str]],
+    month: Month,
+    months: list[str],
+) -> list[Selection]:
+    """What these other months hold, which may be nothing."""
+    try:
+        return _select(dataset, spec, takes, month, months)
+    except InputError:
+        return []
+
+
+def month_column(date: str) -> str:
+    """The name under which a filter finds each row's month."""
+    return f"the month of {date}"
+
+
+def _select(
+    dataset: TrackedDataset,
+    spec: Spec,
+    takes: Callable[[list[str]], list[str]],
+    month: Month,
+    months: list[str],
+) -> list[Selection]:
+    date, where = spec.columns.date, spec.data.where
+    if date and (months or any(exclusion.period for exclusion in spec.exclude)):
+        dataset.require([(("columns", "date"), date)])
+        dataset.derive(month_column(date), lambda: _months(dataset, date, month.period))
+        where = where | ({month_column(date): months} if months else {})
+    in_force = {
+        index: _within_its_month(exclusion, None if month.in_source else date)
+        for index, exclusion in enumerate(spec.exclude)
+        if not (month.period and exclusion.period) or exclusion.period == str(month.period)
+    }
+    data = spec.data.model_copy(update={"where": where})
+    narrowed = spec.model_copy(update={"data": data, "exclude": list(in_force.values())})
+    try:
+        return select(dataset, narrowed, takes)
+    except InputError as error:
+        # Each exclusion is blamed by its place in the spec, not among those in force.
+        raise InputError(
+            *(
+                replace(p, key=("exclude", list(in_force)[int(p.key[1])], *p.key[2:]))
+                if p.key[:1] == ("exclude",)
+                else p
+                for p in error.problems
+            )
+        ) from None
+
+
+def _within_its_month(exclusion: Exclusion, date: str | None) -> Exclusion:
+    if not (date and exclusion.period):
+        return exclusion
+    where = exclusion.where | {month_column(date): [exclusion.period]}
+    return exclusion.model_copy(update={"where": where})
+
+
+def _months(dataset: TrackedDataset, column: str, period: Period | None) -> Labels:
+    dates = dataset.dates(column)
+    months = dates.values.astype("datetime64[M]")
+    if period:
+        # A date that cannot be read may be this month's. Taking its row gets it refused by name.
+        months[dates.unreadable | dates.ambiguous] = np.datetime64(str(period))
+    distinct, codes = np.unique(months, return_inverse=True)
+    return Labels(codes, [_UNDATED if np.isnat(each) else str(each) for each in distinct])
+
+
+def _noting(selection: Selection, finding: Finding) -> Selection:
+    return replace(selection, findings=[*selection.findings, finding])
