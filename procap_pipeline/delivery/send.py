@@ -1,9 +1,9 @@
 """Send the latest revision of a period to whoever is still owed it."""
 
 import contextlib
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from time import sleep
 from typing import Literal
 
 from procap_pipeline.audit.archive import SUMMARY, Archive
@@ -97,7 +97,7 @@ class _Courier:
                 return
             wait = max(self._retry.wait * 2**attempt, *(failure.wait for _, failure in temporary))
             say(f"{len(receipts)} failed for now. Trying again in {wait:g} s.")
-            time.sleep(wait)
+            sleep(wait)
 
     def _round(self, receipts: list[Receipt]) -> list[tuple[Receipt, Undelivered]]:
         failures = []

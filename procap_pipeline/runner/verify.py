@@ -6,6 +6,7 @@ from pathlib import Path
 from procap_pipeline.errors import InputError, Problem
 from procap_pipeline.report.attachments import MOST_BYTES, unpack
 from procap_pipeline.results.difference import Change, changes_between
+from procap_pipeline.results.outcome import worst
 from procap_pipeline.results.study import Result, StudyResult
 from procap_pipeline.runner.bundle import studies_in
 from procap_pipeline.runner.cases import SPENT_KEYS, Carried
@@ -44,6 +45,8 @@ def _verify_study(study: StudyResult, cases: list[Carried], found: Verification)
     if len(cases) != len(study.results):
         found.differences.append(f"It has {len(study.results)} results, and {len(cases)} specs.")
         return
+    if study.verdict != (due := worst(result.verdict for result in study.results)):
+        found.differences.append(f"Its verdict is {study.verdict}, and its worst result's {due}.")
     version = study.provenance.procap_version
     found.other_versions |= {version} - {__version__}
     for stated, case in zip(study.results, cases, strict=True):

@@ -47,6 +47,8 @@ class Extract(BaseModel):
     origins: list[Origin]
     among_others: bool = False
     """The study read other files too, so a message names the file of each row."""
+    missing: list[str] = []
+    """The spec's own marks for a missing reading."""
     csv: str = ""
 
     def content_sha256(self) -> str:
@@ -57,7 +59,7 @@ class Extract(BaseModel):
         """The headers, and each distinct cell that holds a letter."""
         frame = self._frame()
         cells = pl.concat(frame.get_columns()).unique(maintain_order=True)
-        return [*frame.columns, *cells.filter(cells.str.contains(r"\p{L}"))]
+        return [*self.missing, *frame.columns, *cells.filter(cells.str.contains(r"\p{L}"))]
 
     def table(self) -> Table:
         try:
@@ -78,7 +80,7 @@ class Extract(BaseModel):
                 sha256="",
                 columns=frame[start:end].to_dict(),
                 rows=rows[start:end],
-                style=NumberStyle(),
+                style=NumberStyle(missing=tuple(self.missing)),
                 read_as={"sheet": origin.sheet} if origin.sheet else {},
                 is_qdas=origin.is_qdas,
             )
@@ -119,6 +121,7 @@ def extract(dataset: TrackedDataset, table: Table, named: Iterable[str], reads: 
             for sheet in sheets
         ],
         among_others=len(dataset.sheets) > len(sheets),
+        missing=list(sheets[0].style.missing),
         csv=frame.write_csv(include_header=False),
     )
 

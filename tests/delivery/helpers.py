@@ -1,0 +1,17 @@
+from tests.audit.helpers import write_audit
+from tests.support import procap_command
+
+PASSWORD = "correct-horse"
+ACME, BOREALIS, CINDER = "q@acme.example", "q@borealis.example", "q@cinder.example"
+TEAM = "team@example.com"
+SUPPLIERS = {"Acme": {"email": ACME}, "Borealis": {"email": BOREALIS}, "Cinder": {"email": CINDER}}
+COMMAND = ["deliver", "audit.yaml", "--period", "2026-11", "--out", "out"]
+
+
+def by_email(box, suppliers=SUPPLIERS, **keys):
+    settings = box.settings | {"sender": "Quality <sqe@example.com>", "internal": TEAM} | keys
+    write_audit(suppliers, deliver={"email": settings})
+
+
+def deliver(*options):
+    return procap_command(*COMMAND, *options)
