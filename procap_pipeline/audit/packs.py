@@ -55,7 +55,7 @@ class Contents:
             ]
             for each in self.sections
         ]
-        look = [self.look.appearance, templates_sha256(self.look.templates)]
+        look = self.look.fingerprint()
         return fingerprint_of(self.supplier, self.period, self.title, look, self.lines, sections)
 
 
@@ -68,8 +68,8 @@ class Drawn:
 
 def contents_for(
     screen: Screen, entries: Sequence[Entry], parts: Mapping[str, Part], blank: Contents
-) -> tuple[Contents, list[str]]:
-    """Also says why any result was withheld. `blank` has the audit's title, period and look."""
+) -> tuple[Contents, list[tuple[Line, str]]]:
+    """Also gives each line that was withheld, and why. `blank` has the audit's title, period and look."""
     lines: list[Line] = []
     sections: dict[str, Section] = {}
     withheld = []
@@ -84,7 +84,8 @@ def contents_for(
                 sections[part.study].shares[len(lines)] = share
             lines.append(line.model_copy(update={"study": "", "reason": "", "settings": {}}))
         except Withheld as cause:
-            withheld.append(f"{line.label} is withheld from the pack of {line.supplier}. {cause}")
+            note = f"{line.label} is withheld from the pack of {line.supplier}. {cause}"
+            withheld.append((line, note))
             lines.append(Line(supplier=line.supplier, characteristic="Withheld", status="error"))
     contents = replace(
         blank,

@@ -7,8 +7,9 @@ from typing import Any
 
 from procap_pipeline.audit.summary import Line, Summary, by_supplier, tally, worst
 from procap_pipeline.audit.trend import trend_image
-from procap_pipeline.report.environment import environment, template_errors
+from procap_pipeline.report.environment import environment, template_errors, templates_sha256
 from procap_pipeline.results.study import Appearance
+from procap_pipeline.runner.provenance import fingerprint_of
 from procap_pipeline.spec.period import Period
 from procap_pipeline.version import __version__
 
@@ -21,6 +22,9 @@ class Look:
 
     appearance: Appearance
     templates: Path | None
+
+    def fingerprint(self) -> str:
+        return fingerprint_of(self.appearance, templates_sha256(self.templates))
 
     def fill(self, template: str, title: str, created: str, **variables: object) -> str:
         folders = (self.templates.absolute(),) if self.templates else ()

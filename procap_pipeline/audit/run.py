@@ -10,12 +10,11 @@ from procap_pipeline.audit.pages import Look, scorecard_html
 from procap_pipeline.audit.roster import Mentions, Roster, file_names
 from procap_pipeline.audit.screening import Screen
 from procap_pipeline.audit.spec import Audit
-from procap_pipeline.audit.studies import Entry, Part, examine
-from procap_pipeline.audit.summary import Pack, Summary, by_supplier, tally, worst
+from procap_pipeline.audit.studies import Part, examine
+from procap_pipeline.audit.summary import Line, Pack, Summary, by_supplier, tally, worst
 from procap_pipeline.audit.tables import scorecard_workbook, summary_csv
 from procap_pipeline.errors import Problem
 from procap_pipeline.report.attachments import Attachment
-from procap_pipeline.report.environment import templates_sha256
 from procap_pipeline.runner.appearance import read_appearance
 from procap_pipeline.runner.execute import run_tasks, worker_died, workers_for
 from procap_pipeline.runner.job import contained
@@ -44,38 +43,31 @@ class AuditRun:
         look = Look(*read_appearance(self.audit.document, self.audit.spec.report))
         with self.archive.locked(say):
             revisions = list(map(self.archive.summary, self.archive.revisions()))
-            spec, period = self.audit.spec, self.archive.period
-            earlier = self.archive.earlier(spec.history - 1)
-            parts, roster = self._parts(), Roster(spec)
-            entries = scorecard_entries(parts, earlier, roster, period, spec.expect_for)
-            lines = [entry.line for entry in entries]
-            notes = [*map(str, self.problems), *notes_on_names(parts, lines, roster)]
-            contents, withheld = self._contents(entries, parts, roster, look)
-            self.problems += [
-                *(p for part in parts for p in part.problems),
-                *map(Problem, withheld),
-            ]
-
+            earlier = self.archive.earlier(self.audit.spec.history - 1)
+            parts = self._parts()
+            lines, notes, contents = self._assess(parts, earlier, look)
             packs, files = self._packs(contents, revisions)
-            files |= {
-                f"results/{p.study}.json": p.result.json_text().encode() for p in parts if p.result
-            }
-            look_sha256 = [look.appearance, templates_sha256(look.templates)]
-            inputs = [spec.audit, lines, packs, notes, withheld, [p.fingerprint for p in parts]]
+            for part in parts:
+                if part.result:
+                    files[f"results/{part.study}.json"] = part.result.json_text().encode()
+
+            title, fingerprints = self.audit.spec.audit, [part.fingerprint for part in parts]
             summary = Summary(
-                audit=spec.audit,
-                period=str(period),
+                audit=title,
+                period=str(self.archive.period),
                 revision=revisions[0].revision + 1 if revisions else 1,
                 status=worst(line.status for line in lines),
                 created=timestamp(),
                 procap_version=__version__,
-                fingerprint=fingerprint_of(__version__, look_sha256, inputs),
-                notes=withheld + notes,
+                fingerprint=fingerprint_of(
+                    __version__, title, look.fingerprint(), fingerprints, lines, notes, packs
+                ),
+                notes=notes,
                 lines=lines,
                 packs=packs,
             )
             summary = self._issue(summary, files, look, revisions[0] if revisions else None)
-            self.archive.forget_all_but({part.fingerprint for part in parts})
+            self.archive.forget_all_but(fingerprints)
             return summary
 
     def _parts(self) -> list[Part]:
@@ -87,21 +79,29 @@ class AuditRun:
             self.studies_run += computed
         return parts
 
-    def _contents(
-        self, entries: Sequence[Entry], parts: Sequence[Part], roster: Roster, look: Look
-    ) -> tuple[list[Contents], list[str]]:
-        mentions = Mentions(roster, self.audit.spec.not_suppliers)
-        blank = Contents("", str(self.archive.period), self.audit.spec.audit, look, [], [])
+    def _assess(
+        self, parts: Sequence[Part], earlier: Sequence[Summary], look: Look
+    ) -> tuple[list[Line], list[str], list[Contents]]:
+        """The team's lines and notes, and what each supplier may see."""
+        spec, period, roster = self.audit.spec, self.archive.period, Roster(self.audit.spec)
+        entries = scorecard_entries(parts, earlier, roster, period, spec.expect_for)
+        lines = [entry.line for entry in entries]
+        notes = [*(p.message for p in self.problems), *notes_on_names(parts, lines, roster)]
+        self.problems += [problem for part in parts for problem in part.problems]
+
+        mentions, contents = Mentions(roster, spec.not_suppliers), []
+        blank = Contents("", str(period), spec.audit, look, [], [])
         by_study = {part.study: part for part in parts}
-        contents, withheld = [], []
-        for supplier in filter(None, by_supplier(entry.line for entry in entries)):
+        for supplier in filter(None, by_supplier(lines)):
             own = [entry for entry in entries if entry.line.supplier == supplier]
-            screened, causes = contents_for(
-                Screen(supplier, roster, mentions), own, by_study, blank
-            )
+            screened, held = contents_for(Screen(supplier, roster, mentions), own, by_study, blank)
             contents.append(screened)
-            withheld += causes
-        return contents, withheld
+            for line, note in held:
+                notes.insert(0, note)
+                self.problems.append(Problem(note))
+                # Its figure must not reach the supplier by a later month's trend, either.
+                lines[lines.index(line)] = line.model_copy(update={"figure": None})
+        return lines, notes, contents
 
     def _packs(
         self, contents: Sequence[Contents], revisions: Sequence[Summary]

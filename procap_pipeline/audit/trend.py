@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from procap_pipeline.audit.summary import Point
 from procap_pipeline.charts import theme
-from procap_pipeline.formatting import significant
+from procap_pipeline.formatting import as_given, significant
 
 _WIDTH, _HEIGHT = 150, 36
 _LEFT, _RIGHT, _TOP, _BOTTOM = 21, 131, 3, 26
@@ -63,7 +63,7 @@ def trend_image(points: Sequence[Point], periods: Sequence[str]) -> str:
     labels = [(x(period), _HEIGHT - 1.0, "middle", period[5:]) for period in periods[::-every]]
     labels += [(_LEFT - 2, y(end) + 2, "end", _short(end)) for end in dict.fromkeys([low, high])]
     if threshold is not None:
-        labels.append((_RIGHT + 1.5, y(threshold) + 2, "start", f"{threshold:.5g}"))
+        labels.append((_RIGHT + 1.5, y(threshold) + 2, "start", _short(threshold, exact=True)))
     drawing = "".join(
         [
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}" '
@@ -81,6 +81,6 @@ def trend_image(points: Sequence[Point], periods: Sequence[str]) -> str:
     return f"data:image/svg+xml;base64,{base64.b64encode(drawing.encode()).decode()}"
 
 
-def _short(value: float) -> str:
-    text = significant(value, 3)
-    return text if len(text) < 8 else f"{value:.1e}"
+def _short(value: float, *, exact: bool = False) -> str:
+    text = as_given(value) if exact else significant(value, 3)
+    return text if len(text) < 7 else f"{value:.3g}".replace("e+0", "e").replace("e-0", "e-")

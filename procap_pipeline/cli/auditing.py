@@ -30,7 +30,7 @@ def audit(
                 summary = run.run(terminal.warn)
             terminal.report(run.problems, run.crashes)
             if period == periods[-1]:
-                _show(terminal, summary, told=set(map(str, run.problems)))
+                _show(terminal, summary, told={problem.message for problem in run.problems})
             folder = run.archive.path_of(summary.revision)
             done = f"{'Wrote' if run.is_new else 'Nothing has changed in'} {folder}."
             if run.is_new:

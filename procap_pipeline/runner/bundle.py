@@ -54,7 +54,7 @@ def bundle(study: StudyResult, cases: Sequence[Carried], suffix: str = "") -> li
                 files.append(Attachment(name, rows["csv"].encode(), case["name"], "Source"))
                 rows["csv"] = name
             else:
-                del case["rows"]
+                del case["rows"]["csv"]
     if entries:
         text = yaml.dump(
             {"results": entries}, None, _AsWritten, sort_keys=False, allow_unicode=True
@@ -94,4 +94,4 @@ def _with_rows(entry: dict[str, Any]) -> list[tuple[str, bool, dict[str, Any]]]:
         (f"-{key}", link.get("attach_rows", True), link.get("case") or {})
         for key, link in entry.get("links", {}).items()
     ]
-    return [each for each in [("", True, entry), *linked] if each[2].get("rows")]
+    return [each for each in [("", True, entry), *linked] if "csv" in each[2].get("rows", {})]

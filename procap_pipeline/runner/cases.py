@@ -42,7 +42,7 @@ class Carried(BaseModel):
         if self.spec is None:
             return blank.model_copy(update={"error": "The input was refused."})
         analysis = load_analysis(str(self.spec.get("analysis")).strip())
-        if analysis.needs_data and self.rows is None:
+        if not self.rows.csv if self.rows else analysis.needs_data:
             raise InputError(
                 f"It carries no rows for {quote(self.name)}, as with report.attach_rows: false."
             )

@@ -218,10 +218,7 @@ class OpenStudy:
         if fresh:
             self._problems += run.problems
             self._crashes += run.crashes
-        named = any(
-            each.entry or spec.columns.characteristic or "characteristic" in spec.about
-            for each, spec in study.valid
-        )
+        named = any(each.entry or spec.columns.characteristic for each, spec in study.valid)
         case = matching_case(result, run.cases, named=named)
         return Linked(path, study._document.sha256, case, run.result.report.attach_rows)
 
