@@ -69,7 +69,7 @@ class Drawn:
 def contents_for(
     screen: Screen, entries: Sequence[Entry], parts: Mapping[str, Part], blank: Contents
 ) -> tuple[Contents, list[tuple[Line, str]]]:
-    """Also gives each line that was withheld, and why. `blank` has the audit's title, period and look."""
+    """Also gives each withheld line, and why. `blank` has the audit's title, period and look."""
     lines: list[Line] = []
     sections: dict[str, Section] = {}
     withheld = []

@@ -36,8 +36,7 @@ def pack_revisions():
 
 @pytest.fixture
 def _issued():
-    write_audit(report={"templates": "mine"})
-    write("mine/custom.css", "")
+    write_audit()
     write_data(rows("Acme"), rows("Borealis"))
     assert "Ran 1 study and drew 2 packs" in audit().stdout
 
@@ -74,9 +73,7 @@ class TestRevisions:
         monkeypatch.setattr("procap_pipeline.runner.study.OpenStudy.run", pytest.fail)
         monkeypatch.setattr(packs, "_pdf", pytest.fail)
         Path("data.csv").touch()
-        write_audit(
-            {"Acme": {"email": "a@acme.example"}, "Borealis": None}, report={"templates": "mine"}
-        )
+        write_audit({"Acme": {"email": "a@acme.example"}, "Borealis": None})
         assert "Nothing has changed" in audit().stdout
         assert files_in("out") == before
 
@@ -99,8 +96,11 @@ class TestRevisions:
     @pytest.mark.parametrize("changed", ["spec", "templates", "version"])
     def test_what_else_makes_a_revision(self, changed, monkeypatch):
         if changed == "spec":
-            write_audit(study={"confidence": 0.9}, report={"templates": "mine"})
+            write_audit(study={"confidence": 0.9})
         elif changed == "templates":
+            write_audit(report={"templates": "mine"})
+            write("mine/custom.css", "")
+            audit()
             write("mine/custom.css", "h1 { color: teal }")
         else:
             monkeypatch.setattr(provenance, "__version__", "99.0")
@@ -109,7 +109,7 @@ class TestRevisions:
         said = audit().stdout
         provenance.versions_behind.cache_clear()
         assert ("Ran 0 studies" in said) == (changed == "templates")
-        assert pack_revisions() == {"Acme": 2, "Borealis": 2}
+        assert set(pack_revisions().values()) == {3 if changed == "templates" else 2}
 
     def test_a_damaged_file_is_made_again_as_the_same_pack(self):
         write(revision() / "packs/Acme.pdf", "oops")

@@ -140,7 +140,9 @@ def test_what_cannot_be_shown_without_another_is_withheld(study):
     assert b"Withheld" in pack("Acme")
     assert b"borealis" not in pack("Acme").lower()
     assert others[0].split(",")[2].encode() not in pack("Acme")
-    assert not any(line["figure"] for line in summary()["lines"] if line["supplier"] == "Acme")
+    assert [
+        line["supplier"] for line in summary()["lines"] if line["text"] and not line["figure"]
+    ] == ["Acme"]
 
 
 @html_for_pdf

@@ -43,7 +43,7 @@ def recomputes(monkeypatch):
         for path in Path().glob("*.[cxd]*"):
             path.unlink()
         found = verify.verify(Path("r.pdf"))
-        assert (found.differences, found.recomputed) == ([], results or len(study.results))
+        assert (found.differences, found.recomputed) == ([], results)
         return files
 
     return check
@@ -53,9 +53,19 @@ def capability(columns=None, **keys):
     return {"analysis": "capability", "columns": columns or {"value": "x"}} | LIMITS | keys
 
 
-@pytest.mark.parametrize("spec", sorted((ROOT / "configs").glob("*.yaml")), ids=lambda s: s.stem)
-def test_every_example(spec, recomputes):
-    recomputes(spec, results=None)
+@pytest.mark.parametrize("name", ["pump_seals", "plug_gage_agreement", "life_plan"])
+def test_other_analyses(name, recomputes):
+    recomputes(ROOT / f"configs/{name}.yaml")
+
+
+def test_awkward_text_comes_back_as_it_was(recomputes):
+    labels = ["", "null", "'a", "=1+1", 'a,"b"\r\nc', "00123", "{period}", "-", "日本: #x", "*a"]
+    frame = pl.DataFrame(
+        {"'x": X * 10, "period": sorted(labels * 30), "=s": [*labels[1:], "z"] * 30}
+    )
+    about = {f"key {label}": label for label in labels}
+    spec = capability({"value": "'x", "subgroup": "=s"}, data={"by": "period"}, about=about)
+    recomputes(spec, frame, results=10)
 
 
 def test_a_decimal_mark_that_other_rows_settled(recomputes):
