@@ -65,7 +65,8 @@ class Acceptance(SpecModel):
             detail = f"lower {level} bound {bound}"
         else:
             detail = f"{level}: {lower} to {upper}"
-        return Headline(label, f"{estimate} ({detail})", self.judged(index) - self.pass_at)
+        margin = self.judged(index) - self.pass_at
+        return Headline(label, f"{estimate} ({detail})", margin, self.index, "higher", self.pass_at)
 
     def statement(self, label: str, index: Estimate, confidence: float) -> str:
         """Such as "Ppk 1.62 (95 %: 1.41 to 1.83) is below 1.67"."""

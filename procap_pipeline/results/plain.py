@@ -14,7 +14,8 @@ _AS_THEY_ARE = {NoneType, str, int, bool}
 
 def to_plain(value: Any) -> Any:
     """Lists, dicts, text and numbers only. NaN and infinity become None."""
-    return _converter(type(value))(value)
+    kind: Any = type(value)
+    return _converter(kind)(value)
 
 
 def _of_pairs(pairs: Iterable[tuple[object, Any]]) -> dict[str, Any]:
@@ -22,7 +23,7 @@ def _of_pairs(pairs: Iterable[tuple[object, Any]]) -> dict[str, Any]:
     return {
         str(key): item
         if (kind := type(item)) in _AS_THEY_ARE or (kind is float and math.isfinite(item))
-        else _converter(kind)(item)
+        else to_plain(item)
         for key, item in pairs
     }
 
@@ -34,7 +35,7 @@ def _of_array(array: Any) -> Any:
 
 
 @cache
-def _converter(kind: type) -> Callable[[Any], Any]:
+def _converter(kind: Any) -> Callable[[Any], Any]:
     if issubclass(kind, float):
         return lambda value: float(value) if math.isfinite(value) else None
     if issubclass(kind, NoneType | str | int):

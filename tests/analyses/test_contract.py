@@ -9,7 +9,7 @@ import procap_pipeline as procap
 from procap_pipeline.analyses.registry import analysis_names, load_analysis
 from procap_pipeline.charts.draw import to_svg
 from procap_pipeline.spec.document import read_document
-from tests.support import ROOT, pdf_pages
+from tests.support import ROOT, pdf_pages, procap_command
 
 SPECS = sorted((ROOT / "configs").glob("*.yaml"))
 
@@ -36,7 +36,8 @@ def test_contract(spec, monkeypatch):
     for chart in load_analysis(study.analysis).charts(study.results[0]).values():
         assert chart.title in "".join(ElementTree.fromstring(to_svg(chart)).itertext())
 
-    pages = pdf_pages(study.to_pdf())
+    pages = pdf_pages(study.to_pdf("report.pdf"))
+    assert procap_command("verify", "report.pdf").exit_code == 0
     per_result = 2 if study.report.detail == "full" else 1
     assert len(pages) == per_result * len(study.results) + (len(study.results) > 1)
     assert f"Page {len(pages)} of {len(pages)}" in pages[-1]

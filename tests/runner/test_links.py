@@ -1,7 +1,6 @@
-"""A study that names another, and one that needs no data, through analyses made for the purpose."""
+"""A study that names another, and one that needs no data."""
 
 import io
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,7 +8,6 @@ from pypdf import PdfReader
 
 import procap_pipeline as procap
 from procap_pipeline.analyses import registry
-from procap_pipeline.analyses.capability import ANALYSIS
 from procap_pipeline.plugin import Analysis, Outcome, Spec
 from tests.audit.helpers import (
     STUDY,
@@ -22,12 +20,7 @@ from tests.audit.helpers import (
     write_data,
     write_yaml,
 )
-from tests.support import codes, procap_command
-
-
-class Linking(ANALYSIS.spec):
-    linked_keys = ("gage",)
-    gage: str | None = None
+from tests.support import ROOT, codes, procap_command, write_study
 
 
 class Offer:
@@ -46,10 +39,10 @@ def _analyses(monkeypatch):
         run=lambda spec, _: Outcome({"n": 59 * spec.confidence}),
         needs_data=False,
     )
-    added = {"linking": replace(ANALYSIS, spec=Linking), "plan": plan}
+    added = {"plan": plan}
     offers = registry._entry_points() | {name: {"": Offer(each)} for name, each in added.items()}
     monkeypatch.setattr(registry, "_entry_points", lambda: offers)
-    write_audit(study={"analysis": "linking", "gage": "../gage.yaml"})
+    write_audit(study={"gage": "../gage.yaml"})
     write_data(rows("Acme"), rows("Borealis"))
     yield
     registry.load_analysis.cache_clear()
@@ -88,12 +81,12 @@ def test_a_link_that_leads_nowhere_or_back():
     finished = procap_command("check", "studies/bore.yaml")
     assert finished.exit_code == 2
     assert "gage: studies/../gage.yaml: The spec cannot be read" in finished.stderr
-    write_audit(study={"analysis": "linking", "gage": "bore.yaml"})
+    write_audit(study={"gage": "bore.yaml"})
     assert procap.run("studies/bore.yaml").verdict == "pass"
 
 
 def test_the_fingerprint_the_pack_and_verify_cover_it():
-    write_audit(["Acme"], {"analysis": "linking", "gage": "../gage.yaml"})
+    write_audit(["Acme"], {"gage": "../gage.yaml"})
     write_data(rows("Acme"))
     theirs = rows("Borealis", sigma=0.1234)
     write_gage(rows("Acme"), theirs)
@@ -116,3 +109,17 @@ def test_a_study_with_no_data_is_audited_and_verified():
     write_yaml("studies/bore.yaml", {"analysis": "plan", "about": {"supplier": "Acme"}})
     assert (audit().exit_code, statuses()) == (0, [("Acme", "plan", "none")])
     assert "1 result recomputed" in procap_command("verify", revision() / "packs/Acme.pdf").stdout
+
+
+@pytest.mark.parametrize(("tolerance", "verdict"), [(10, "pass"), (0.001, "review")])
+def test_a_failed_gage_keeps_a_capable_process_from_passing(tolerance, verdict):
+    gage = {
+        "analysis": "gage_rr",
+        "data": {"path": str(ROOT / "examples/data/simulated_bore_gage.csv")},
+        "columns": {"value": "bore", "part": "part", "operator": "operator"},
+        "tolerance": tolerance,
+    }
+    write_yaml("gage.yaml", gage)
+    study = procap.run(write_study(more="gage: gage.yaml"))
+    assert study.verdict == verdict
+    assert f"{'Pass' if verdict == 'pass' else 'Fail'}: Gage R&amp;R" in study.to_html()

@@ -1,6 +1,6 @@
 """The keys of a capability study."""
 
-from typing import Annotated, Literal, Self, TypeAlias
+from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import Field, PositiveInt, model_validator
 
@@ -106,7 +106,11 @@ class QuantilePlotOptions(SpecModel):
 class CapabilitySpec(Spec):
     """Process or machine capability of a measured characteristic."""
 
+    linked_keys: ClassVar[tuple[str, ...]] = ("gage",)
+
     columns: CapabilityColumns
+    gage: Name | None = None
+    """The spec of the gage's own study. If that fails, this cannot pass."""
     limits: Limits = Limits()
     subgroup_size: PositiveInt | None = None
     """Consecutive rows in each subgroup, where no column names the subgroups."""

@@ -65,7 +65,9 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
     if not (requirement and judgement):
         figure = study.percentiles.get(10) or study.fitted.percentiles([10])[0]
         text = _in_words(figure, level, grouped)
-        return "none", f"B10 is {text}. {basis}", Headline("B10", text)
+        listed = list(study.percentiles)
+        key = f"percentiles[{listed.index(10) + 1}]" if 10 in listed else None
+        return "none", f"B10 is {text}. {basis}", Headline("B10", text, key=key, better="higher")
 
     if requirement.percent:
         label = f"B{as_given(requirement.percent)}"
@@ -88,7 +90,8 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
         if verdict == "pass" or _OBJECTIONS["near_tie"] in objections:
             verdict = "review"
     margin = (judgement.figure.bound or 0) / judgement.least - 1 if judgement.least else 0.0
-    headline = Headline(label, text, margin if math.isfinite(margin) else -1.0)
+    margin = margin if math.isfinite(margin) else -1.0
+    headline = Headline(label, text, margin, "requirement.figure", "higher", judgement.least)
     return verdict, f"{label} is {text}. {outcome}. {basis}", headline
 
 

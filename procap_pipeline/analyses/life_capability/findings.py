@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 from scipy import special
 
-from procap_pipeline.analyses.life.findings import TEST_NAMES
 from procap_pipeline.analyses.life_capability.lifetimes import Measured
 from procap_pipeline.analyses.life_capability.spec import LifeCapabilitySpec
-from procap_pipeline.formatting import as_given, count_of, fixed, grouped, p_clause, ppm
+from procap_pipeline.formatting import TEST_NAMES, as_given, count_of, fixed, grouped, p_clause, ppm
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.stats.life.fit_tests import FEWEST_FAILURES
 
