@@ -12,7 +12,8 @@ from procap_pipeline.stats.base import EstimationError, Floats
 from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.distributions import CompetingModes, Distribution, Model
 from procap_pipeline.stats.life.families import LogGamma
-from procap_pipeline.stats.life.likelihood import Evaluation, Likelihood
+from procap_pipeline.stats.life.likelihood import Likelihood
+from procap_pipeline.stats.life.newton import Evaluation
 
 # The threshold's distance below the first failure, as the log of its ratio to the data's range.
 THRESHOLD_GRID = np.linspace(math.log(1e-7), math.log(1e3), 47)

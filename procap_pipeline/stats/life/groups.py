@@ -7,10 +7,11 @@ import numpy as np
 from scipy import linalg
 
 from procap_pipeline.stats.base import Floats, Mask
+from procap_pipeline.stats.life.common_scale import CommonScale
 from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.distributions import Distribution, Model
 from procap_pipeline.stats.life.fitting import log_jacobian
-from procap_pipeline.stats.life.likelihood import CommonScale, Likelihood
+from procap_pipeline.stats.life.likelihood import Likelihood
 
 
 @dataclass(frozen=True)

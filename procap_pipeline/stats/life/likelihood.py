@@ -5,84 +5,17 @@ linear and the log-likelihood is concave (Burridge, 1981), so Newton's method wi
 finds the maximum from anywhere, and fails to settle only when there is none.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from procap_pipeline.stats.base import Floats, Ints, Mask
 from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.families import Family
-
-_MOST_STEPS = 200
-_TOLERANCE = 1e-8
+from procap_pipeline.stats.life.newton import Concave, Evaluation, solve
 
 
-class Evaluation(NamedTuple):
-    value: Floats
-    gradient: Floats
-    information: Floats
-    """Minus the Hessian."""
-
-
-@dataclass(frozen=True)
-class Maximum:
-    """One row for each sample. The rest means nothing where `found` is false."""
-
-    theta: Floats
-    value: Floats
-    information: Floats
-    found: Mask
-
-
-class _Concave(ABC):
-    """A log-likelihood for each sample, and the way to its maximum."""
-
-    @abstractmethod
-    def evaluate(self, theta: Floats, samples: Ints | slice = slice(None)) -> Evaluation: ...
-
-    @abstractmethod
-    def _start(self) -> Floats: ...
-
-    @abstractmethod
-    def _step(self, information: Floats, gradient: Floats) -> Floats:
-        """Newton's, or NaN where the information is singular."""
-
-    @abstractmethod
-    def _is_peak(self, theta: Floats, information: Floats) -> Mask: ...
-
-    @np.errstate(all="ignore")
-    def maximise(self, near: Floats | None = None) -> Maximum:
-        """`near` is a theta that all the samples' maxima lie around, which saves steps."""
-        theta = self._start()
-        if near is not None:
-            theta[:] = near
-        value, gradient, information = self.evaluate(theta)
-        found, reach = np.zeros(len(theta), bool), np.ones(len(theta))
-        active = np.flatnonzero(np.isfinite(value))
-        for _ in range(_MOST_STEPS):
-            step = self._step(information[active], gradient[active])
-            # Where there is no maximum the gain dwindles too, but the steps do not.
-            size = np.abs(step).max(axis=1) / (1 + np.abs(theta[active]).max(axis=1))
-            found[active] = size < _TOLERANCE
-            going = (size >= _TOLERANCE) & (reach[active] > 1e-10)
-            if not going.any():
-                break
-            active, step = active[going], step[going]
-            trial = theta[active] + reach[active, np.newaxis] * step
-            there = self.evaluate(trial, active)
-            better = there.value >= value[active] - 1e-10 * (1 + np.abs(value[active]))
-            moved = active[better]
-            theta[moved], value[moved] = trial[better], there.value[better]
-            gradient[moved], information[moved] = there.gradient[better], there.information[better]
-            reach[active] = np.where(better, 1.0, reach[active] / 4)
-        found[found] = self._is_peak(theta[found], information[found])
-        return Maximum(theta, value, information, found)
-
-
-class Likelihood(_Concave):
+class Likelihood(Concave):
     """`data` is on the family's own scale, such as log time. `sigma` fixes the scale parameter.
 
     `spread` sets the unit that theta is measured in, where several likelihoods must share one.
@@ -105,11 +38,11 @@ class Likelihood(_Concave):
 
         # Standardising makes the steps and the tolerance independent of the unit.
         seen = np.where(suspended, lower, upper)
-        self._center, own_spread = _center_and_spread(seen, suspended)
+        self._center, own_spread = center_and_spread(seen, suspended)
         self._spread = spread or own_spread
-        self._reach = float(np.max(seen) - self._center) / self._spread
+        self.reach = float(np.max(seen) - self._center) / self._spread
         self._fixed = None if sigma is None else self._spread / sigma
-        self._stress_scale = None if data.stress is None else _center_and_spread(data.stress)
+        self._stress_scale = None if data.stress is None else center_and_spread(data.stress)
 
         # A suspension before any possible failure, at minus infinity, says nothing.
         silent = suspended & (lower == -np.inf)
@@ -189,11 +122,11 @@ class Likelihood(_Concave):
             rows[0, 2] = -sigma * self._stress_scale[0] / self._stress_scale[1]
         return rows
 
-    def _start(self, rate: float | None = None) -> Floats:
+    def start(self, rate: float | None = None) -> Floats:
         theta = np.zeros((len(self._exact_count), self._points.shape[1]))
-        rate = self._fixed or rate or 1 / max(1, self._reach / 3)
+        rate = self._fixed or rate or 1 / max(1, self.reach / 3)
         theta[:, 0] = rate
-        theta[:, 1] = max(rate * self._reach - 3, 0) - self.family.quantile(
+        theta[:, 1] = max(rate * self.reach - 3, 0) - self.family.quantile(
             self._failed_share.clip(1e-9, 0.5)
         )
         return theta if self._fixed is None else theta[:, 1:].copy()
@@ -253,81 +186,7 @@ class Likelihood(_Concave):
         )
 
 
-class CommonScale(_Concave):
-    """Groups that share sigma, each with its own mu and any slope.
-
-    theta is 1 / sigma, and then each group's other terms. No term links two groups, so the
-    information is kept as one block for each, and the work grows only in step with their number.
-    """
-
-    def __init__(self, family: Family, groups: Sequence[Lifetimes]) -> None:
-        within = [group.times - _center_and_spread(group.times)[0] for group in groups]
-        suspended = np.hstack([group.suspended for group in groups])
-        _, spread = _center_and_spread(np.hstack(within), suspended)
-        self.parts = [Likelihood(family, group, spread=spread) for group in groups]
-        own = np.arange(1, 1 + len(groups) * (1 if groups[0].stress is None else 2))
-        self.places = np.insert(own.reshape(len(groups), -1), 0, 0, axis=1)
-        """Where in theta each group's own theta is."""
-
-    def evaluate(self, theta: Floats, samples: Ints | slice = slice(None)) -> Evaluation:
-        parts = [
-            part.evaluate(theta[:, places], samples)
-            for part, places in zip(self.parts, self.places, strict=True)
-        ]
-        values, gradients, blocks = (np.stack(each, axis=1) for each in zip(*parts, strict=True))
-        gradient = _joined(gradients[..., 0].sum(axis=1), gradients[..., 1:])
-        return Evaluation(values.sum(axis=1), gradient, blocks)
-
-    def whole_information(self, blocks: Floats) -> Floats:
-        """One sample's blocks as a single matrix."""
-        whole = np.zeros((self.places.max() + 1,) * 2)
-        np.add.at(whole, (self.places[:, :, np.newaxis], self.places[:, np.newaxis]), blocks)
-        return whole
-
-    def _start(self) -> Floats:
-        rate = 1 / max(1, *(part._reach / 3 for part in self.parts))
-        starts = np.stack([part._start(rate) for part in self.parts], axis=1)
-        return _joined(starts[:, 0, 0], starts[..., 1:])
-
-    def _step(self, information: Floats, gradient: Floats) -> Floats:
-        """Eliminates each group's own terms, which leaves one equation in 1 / sigma."""
-        link, own_gradient = information[..., 1:, 0], gradient[:, self.places[:, 1:]]
-        own = information[..., 1:, 1:].reshape(-1, link.shape[2], link.shape[2])
-        alone, drag = (
-            solve(own, each.reshape(own.shape[:2])).reshape(link.shape)
-            for each in (own_gradient, link)
-        )
-        direct = information[..., 0, 0].sum(axis=1)
-        curvature = direct - (link * drag).sum(axis=(1, 2))
-        shared = (gradient[:, 0] - (link * alone).sum(axis=(1, 2))) / curvature
-        shared[curvature <= 1e-13 * direct] = np.nan
-        return _joined(shared, alone - drag * shared[:, np.newaxis, np.newaxis])
-
-    def _is_peak(self, theta: Floats, information: Floats) -> Mask:
-        least = 1e-12 / (1 + (theta**2).sum(axis=1, keepdims=True))
-        curved = (np.linalg.det(information[..., 1:, 1:]) > least).all(axis=1)
-        return np.asarray(curved & (theta[:, 0] ** 2 * information[..., 0, 0].sum(axis=1) > 1e-12))
-
-
-def _joined(shared: Floats, own: Floats) -> Floats:
-    return np.column_stack([shared, own.reshape(len(own), own.shape[1] * own.shape[2])])
-
-
-def solve(matrices: Floats, vectors: Floats) -> Floats:
-    """Solves each system. One that is singular, or nearly so, gives NaN and not an error."""
-    with np.errstate(all="ignore"):
-        if vectors.shape[1] == 1:
-            return np.where(matrices[:, 0] > 0, vectors / matrices[:, 0], np.nan)
-        diagonal = np.diagonal(matrices, axis1=1, axis2=2).prod(axis=1)
-        sound = (diagonal > 0) & (np.linalg.det(matrices) > 1e-13 * diagonal)
-    if sound.all():
-        return np.linalg.solve(matrices, vectors[..., np.newaxis])[..., 0].astype(float, copy=False)
-    solutions = np.full_like(vectors, np.nan)
-    solutions[sound] = solve(matrices[sound], vectors[sound])
-    return solutions
-
-
-def _center_and_spread(values: Floats, suspended: Mask | None = None) -> tuple[float, float]:
+def center_and_spread(values: Floats, suspended: Mask | None = None) -> tuple[float, float]:
     """Of the failures if they vary, or else of everything."""
     choices = [values] if suspended is None else [values[~suspended], values]
     for chosen in choices:

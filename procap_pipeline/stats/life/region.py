@@ -9,7 +9,7 @@ import numpy as np
 
 from procap_pipeline.stats.base import Floats
 from procap_pipeline.stats.life.fitting import Fit, JointFit
-from procap_pipeline.stats.life.likelihood import Evaluation, solve
+from procap_pipeline.stats.life.newton import Evaluation, solve
 from procap_pipeline.stats.life.quantities import Quantity
 
 _MOST_STEPS = 200
