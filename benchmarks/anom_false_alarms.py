@@ -41,6 +41,11 @@ CASES = [
     Case("percentile", "stopped, 40 % survive", has_target=False),
     Case("percentile", "three stresses", (12, 12, 12), "lognormal", has_target=False),
     Case("scale", "stopped, 40 % survive"),
+    Case("percentile", "stopped, 75 % survive", has_target=False),
+    Case("location", "three stresses", (12, 12, 12), "lognormal"),
+    Case("percentile", "complete", has_target=False),
+    Case("location", "stopped, 40 % survive", (10, 25), has_target=False),
+    Case("scale", "stopped, 75 % survive", has_target=False),
 ]
 
 
@@ -72,6 +77,8 @@ def alarms(spec: LifeAnomSpec, groups: dict[str, Lifetimes], rng: np.random.Gene
 def rates(case: Case, rng: np.random.Generator) -> np.ndarray:
     """In percent of the studies that were not refused."""
     columns = {"group": "group", "time": "time"}
+    if case.test == "three stresses":
+        columns["stress"] = "stress"
     spec = LifeAnomSpec(
         analysis="life_anom", columns=columns, compare=case.compare, distribution=case.distribution
     )

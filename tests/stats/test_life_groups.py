@@ -2,11 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import linalg, stats
 
 from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.design import Design
 from procap_pipeline.stats.life.distributions import CATALOGUE, Model
+from procap_pipeline.stats.life.equal_locations import fit_equal_locations
 from procap_pipeline.stats.life.equal_scales import compare_scales
 from procap_pipeline.stats.life.groups import fit_groups
 from procap_pipeline.stats.life.inspections import Inspections
@@ -34,6 +35,20 @@ def test_a_common_scale_on_complete_normal_data_is_least_squares():
     assert pytest.approx(np.array([line[0][0] for line in lines]), abs=1e-5) == fits.slope.T
     assert pytest.approx(np.array([line[0][1] for line in lines]), abs=1e-5) == fits.mu.T
     assert fits.sigma[:, 0] == pytest.approx(np.sqrt(squares))
+
+
+@pytest.mark.parametrize(("unit", "offset"), [(1, 0), (1e-6, 0), (1e6, 0), (1, 1e6)])
+def test_lines_that_meet_at_the_stress_in_use_are_least_squares(unit, offset):
+    rng = np.random.default_rng(4)
+    stresses = [rng.normal(30, 2, size) for size in (4, 7, 12)]
+    samples = [rng.normal(10 * index + index * x, 2) for index, x in enumerate(stresses)]
+    terms = np.column_stack([np.ones(23), linalg.block_diag(*stresses).T])
+    (mu, *slopes), (squares,), *_ = np.linalg.lstsq(terms, np.hstack(samples))
+    groups = [exact(y * unit + offset, x / unit) for y, x in zip(samples, stresses, strict=True)]
+    models = fit_equal_locations(NORMAL, groups)
+    assert [(model.mu - offset) / unit for model in models] == pytest.approx([mu] * 3, 1e-5)
+    assert [model.slope / unit**2 for model in models] == pytest.approx(slopes, 1e-5)
+    assert models[0].sigma / unit == pytest.approx(np.sqrt(squares / 23), 1e-5)
 
 
 def test_a_sample_with_no_maximum_does_not_spoil_its_batch():

@@ -36,10 +36,21 @@ _Ends = Annotated[
 
 
 class GroupColumns(LifeColumns):
-    """The column of the data that plays each role. Give `time`, or `lower` and `upper`."""
+    """The column of the data that plays each role. Give `time`, `value`, or both ends."""
 
     group: Name
     """The supplier, design or tester that each unit belongs to."""
+    value: Name | None = None
+    """An ordinary measurement, in place of `time`. It makes the normal the default model."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _value_is_read_as_time(cls, roles: object) -> object:
+        if not isinstance(roles, dict) or roles.get("value") is None:
+            return roles
+        if roles.get("time"):
+            raise InputError("columns has both time and value. Keep one.", key=("value",))
+        return roles | {"time": roles["value"], "value": None}
 
 
 class LifeAnomSpec(LifetimesSpec):
@@ -73,10 +84,13 @@ class LifeAnomSpec(LifetimesSpec):
 
     @model_validator(mode="before")
     @classmethod
-    def _percentile_implies_its_comparison(cls, keys: object) -> object:
-        if isinstance(keys, dict) and "percentile" in keys:
-            return {"compare": "percentile"} | keys
-        return keys
+    def _implied_defaults(cls, keys: object) -> object:
+        if not isinstance(keys, dict):
+            return keys
+        implied = {"compare": "percentile"} if "percentile" in keys else {}
+        if isinstance(roles := keys.get("columns"), dict) and roles.get("value") is not None:
+            implied["distribution"] = "normal"
+        return implied | keys
 
     @property
     def positive_model(self) -> Distribution | None:
@@ -85,10 +99,7 @@ class LifeAnomSpec(LifetimesSpec):
 
     @property
     def from_equal_groups(self) -> bool:
-        if self.simulate:
-            return self.simulate == "equal"
-        # Groups that agree at the stress in use may still differ in slope, so no one line will do.
-        return self.compare == "scale" or (self.compare == "location" and not self.columns.stress)
+        return self.simulate == "equal" if self.simulate else self.compare != "percentile"
 
     @property
     def all_levels(self) -> list[float]:

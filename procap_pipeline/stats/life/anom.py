@@ -17,6 +17,7 @@ from procap_pipeline.stats.base import EstimationError, Floats
 from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.design import Design, sample_groups
 from procap_pipeline.stats.life.distributions import Distribution, Model
+from procap_pipeline.stats.life.equal_locations import fit_equal_locations
 from procap_pipeline.stats.life.groups import GroupFits, fit_groups
 
 Compared: TypeAlias = Literal["location", "scale", "percentile"]
@@ -93,12 +94,13 @@ class Comparison:
         if not self.from_equal_groups:
             return fit.models()
         if self.compared == "scale":
-            equal = fit_groups(self.distribution, groups, common_scale=True)
+            common = fit_groups(self.distribution, groups, common_scale=True)
+            equal = common.models() if common.found.all() else []
         else:
-            equal = fit_groups(self.distribution, [Lifetimes.pooled(groups)], common_scale=False)
-        if not equal.found.all():
+            equal = fit_equal_locations(self.distribution, groups)
+        if not equal:
             raise EstimationError("The fit with equal groups has no maximum. Use simulate: fit.")
-        return equal.models() * (1 if self.compared == "scale" else len(groups))
+        return equal
 
     @property
     def simulated_designs(self) -> list[Design]:
