@@ -198,3 +198,12 @@ def test_odd_data_gives_ordered_limits_or_a_refusal_and_never_a_crash(
         assert ends == sorted(ends)
     assert all(0 <= end <= 1 for end in ends)
     assert " nan" not in study.to_html()
+
+
+@pytest.mark.parametrize(("units", "failed"), [(10, 10), (20, 20), (20, 5), (200, 10)])
+def test_a_bound_from_few_failures_is_said_to_hold_less_often(units, failed):
+    times = stats.weibull_min(2).ppf((np.arange(units) + 0.5) / units)
+    status = np.where(np.arange(units) < failed, "F", "S")
+    columns = {"time": np.minimum(times, times[failed - 1]), "status": status}
+    result = life(columns, columns={"time": "time", "status": "status"})
+    assert "may hold less often than stated" in codes(result)["few_failures"].message

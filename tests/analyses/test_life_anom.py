@@ -42,6 +42,14 @@ def test_router_bits():
     # R for bits 1, 3 and 4. Bit 2's scale grows without end, to 7 log(7/8) + log(1/8).
     assert values["equal_scales"]["statistic"] == pytest.approx(12.068751)
     assert values["equal_scales"]["df"] == 3
+    assert "cautious" in codes(result)["few_failures"].message
+
+
+def test_router_bits_limits_against_a_simulation_in_r():
+    # From 3,000 samples of the fit to all 32 bits.
+    result = worked(ROUTER, simulations=4000)
+    assert column(result, "lower_limit") == pytest.approx(3.25, abs=0.3)
+    assert column(result, "upper_limit") == pytest.approx(9.18, abs=0.3)
 
 
 def test_a_stated_design_that_is_the_inferred_one_gives_the_same_limits():
@@ -118,6 +126,8 @@ def test_steel_fatigue():
     assert (test["statistic"], test["df"], test["p"]) == pytest.approx((0.82857, 3, 0.8426), 1e-4)
     assert column(result, "direction").tolist() == ["below", None, None, None]
     assert '"A-std"' not in codes(result)["stress_extrapolation"].message
+    assert "cautious_limits" in codes(result)
+    assert 'B10 life of group "A-std" is below the average, at a stress of 40' in result.summary
 
 
 def test_percentile_limits_against_a_simulation_in_r():
@@ -134,6 +144,7 @@ def test_locations_at_a_stress_share_only_the_scale():
     assert column(result, "estimate") == pytest.approx(in_r)
     assert result.values["common_scale"] == pytest.approx(1.2389272)
     assert result.values["log_likelihood"] == pytest.approx(-443.145806)
+    assert result.values["simulation"]["from"] == "equal"
 
 
 @pytest.mark.parametrize(

@@ -244,3 +244,30 @@ STRESS = np.tile([1.0, 2.0], 9)
 )
 def test_refusals(columns, keys, cause):
     assert cause in refusal(anom, columns, **keys)
+
+
+def test_measurements_go_under_value_and_are_normal_by_default():
+    readings = {"group": list("AAABBB"), "value": [-1, -2, -3, 4, 6, 8]}
+    result = anom(readings)
+    assert result.values["distribution"] == "normal"
+    assert column(result, "estimate") == pytest.approx([-2, 6])
+    assert 'mean of group "A" is below the average, and that of group "B" is' in result.summary
+    assert "Two groups make one comparison" in result.methods
+    assert anom(readings, distribution="sev").values["distribution"] == "sev"
+    with pytest.raises(procap.InputError, match="both time and value"):
+        anom(readings | {"time": readings["value"]})
+
+
+@pytest.mark.parametrize(
+    ("size", "stop", "kind", "expected"),
+    [
+        (10, np.inf, "bonferroni", {"narrow_limits": "info"}),
+        (10, 70, "bonferroni", {"narrow_limits": "warning"}),
+        (10, 70, "max_modulus", {"cautious_limits": "info"}),
+        (30, np.inf, "bonferroni", {}),
+    ],
+)
+def test_a_percentiles_report_says_which_way_its_level_errs(size, stop, kind, expected):
+    result = anom(stopped(lives(size, size, size), stop), percentile=10, decision_limits=kind)
+    found = {code: each.severity for code, each in codes(result).items() if "_limits" in code}
+    assert found == expected

@@ -19,12 +19,23 @@ from procap_pipeline.formatting import as_given, fixed, p_clause, percent, signi
 from procap_pipeline.results.outcome import Finding
 
 _ENOUGH_FAILURES = 5
+_ENOUGH_FOR_A_PERCENTILE = 30
 _ENOUGH_BEYOND_A_LIMIT = 10
 _MOST_SENTENCES = 8
 
 
 def study_findings(study: Study) -> list[Finding]:
-    checks = (_differences, _scales, _limits, _simulation, _coverage, _choice, _stress, _data)
+    checks = (
+        _differences,
+        _scales,
+        _limits,
+        _level,
+        _simulation,
+        _coverage,
+        _choice,
+        _stress,
+        _data,
+    )
     findings = [finding for check in checks for finding in check(study)]
     findings += data_findings(study.spec, study.table, study.units)
     # Ordinary measurements have no survivors to ask about.
@@ -99,13 +110,35 @@ def _limits(study: Study) -> Iterator[Finding]:
         message = f"A limit is within simulation error of the estimate for {names_of(near)}."
         action = "Another seed could change the answer; raise simulations."
         yield Finding("near_limit", "warning", message, action)
+
+
+def _level(study: Study) -> Iterator[Finding]:
+    """Which way the false alarm rate errs, as the benchmark of it has measured."""
+    compare = study.spec.compare
     few = [g for g in study.groups if g.data.failures < min(_ENOUGH_FAILURES, g.data.units)]
     if few:
-        message = (
-            f"Fewer than {_ENOUGH_FAILURES} units failed in {names_of(few)}, so only a large "
-            "difference can show, and the level is approximate."
-        )
+        effect = "the level is approximate"
+        if compare == "location" and study.simulation:
+            effect = "the limits are cautious: a real difference may not show"
+        message = f"Fewer than {_ENOUGH_FAILURES} units failed in {names_of(few)}, so {effect}."
         yield Finding("few_failures", "warning", message, "Test more units, or for longer.")
+
+    fewest = min(group.data.failures for group in study.groups)
+    if compare != "percentile" or not study.simulation or fewest >= _ENOUGH_FOR_A_PERCENTILE:
+        return
+    action = "Set check_coverage: true to measure it for this design."
+    if study.kind == "max_modulus" or (_extrapolated(study) and not few):
+        message = (
+            "For percentiles of small groups like these the limits are cautious, so a real "
+            "difference may not show: at the 5 % level, similar designs gave 0 to 3 % false alarms."
+        )
+        yield Finding("cautious_limits", "info", message, action)
+    else:
+        message = (
+            "For percentiles of small groups like these the limits can be too narrow: at the 5 % "
+            f"level, similar designs gave {'10' if few else '6 to 7'} % false alarms."
+        )
+        yield Finding("narrow_limits", "warning" if few else "info", message, action)
 
 
 def _simulation(study: Study) -> Iterator[Finding]:
@@ -156,18 +189,21 @@ def _stress(study: Study) -> Iterator[Finding]:
     if study.spec.at_stress is None:
         message = f"The groups are compared at the lowest stress tested, {as_given(scale.in_use)}."
         yield Finding("stress_assumed", "info", message, "Set at_stress for another.")
-    outside = [
-        group
-        for group in study.groups
-        if (stress := group.data.stress) is not None and not stress.min() <= 0 <= stress.max()
-    ]
-    if outside:
+    if outside := _extrapolated(study):
         message = (
             f"The stress in use, {as_given(scale.in_use)}, is outside those at which "
             f"{names_of(outside)} ran. The limits do not allow for a wrong model there."
         )
         action = "Confirm that the same mechanism acts there."
         yield Finding("stress_extrapolation", "warning", message, action)
+
+
+def _extrapolated(study: Study) -> list[Group]:
+    return [
+        group
+        for group in study.groups
+        if (stress := group.data.stress) is not None and not stress.min() <= 0 <= stress.max()
+    ]
 
 
 def _data(study: Study) -> Iterator[Finding]:

@@ -37,16 +37,16 @@ def run(spec: LifeAnomSpec, table: Table) -> Outcome:
 def _summary(study: Study, findings: list[Finding]) -> str:
     spec, scale = study.spec, study.units.stress_scale
     subject = figure_name(study)
-    if scale and spec.compare != "scale":
-        subject += f" at a stress of {as_given(scale.in_use)}"
     level = f"with {percent(spec.confidence)} confidence"
+    if scale and spec.compare != "scale":
+        level = f"at a stress of {as_given(scale.in_use)} and {level}"
     sides = [
-        f"{side} the average for {names_of(groups, 4)}"
+        f"of {names_of(groups, 4)} is {side} the average"
         for side in ("below", "above")
         if (groups := [group for group in study.groups if group.side == side])
     ]
     text = (
-        f"The {subject} is {', and '.join(sides)}, {level}."
+        f"The {subject} {', and that '.join(sides)}, {level}."
         if sides
         else f"None of the {len(study.groups)} groups is shown to differ in {subject}, {level}."
     )
@@ -73,6 +73,8 @@ def _methods(study: Study) -> str:
             f"{title[0].upper()}{title[1:]} limits from {spec.simulations:,} samples "
             f"(seed {spec.seed}) of {source}."
         )
+    if len(study.groups) == 2:
+        sentences.append("Two groups make one comparison, so the risk is not split between them.")
     if study.simulation or study.coverage:
         sentences.append(study.plan.statement)
     kept = (
