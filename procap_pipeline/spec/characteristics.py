@@ -202,6 +202,8 @@ def _main_role(model: type[Spec], settings: _Settings) -> str | None:
     columns = model.model_fields["columns"].annotation
     if not (isinstance(columns, type) and issubclass(columns, Columns)):
         return None
+    if "value" in columns.model_fields and _has(settings, "columns", "value"):
+        return "value"
     needless = any(_has(settings, "columns", role) for role in columns.instead_of_main_role)
     return None if needless or columns.main_role not in columns.model_fields else columns.main_role
 
