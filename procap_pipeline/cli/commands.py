@@ -78,6 +78,9 @@ def run(
         ),
     ] = None,
     workers: Workers = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="URL", help="Work on this Dask cluster instead.")
+    ] = None,
     fail_on: Threshold = None,
     debug: Debug = False,
 ) -> None:
@@ -95,7 +98,9 @@ def run(
     found, absent = plan_studies(specs)
     studies, clashes = without_clashes(found)
     batch = Batch(absent + clashes, debug=debug or context.obj)
-    batch.run([Job(study, out, chosen, data, templates, period) for study in studies], workers)
+    jobs = [Job(study, out, chosen, data, templates, period) for study in studies]
+    with batch.contained("procap run"):
+        batch.run(jobs, workers, scheduler)
     batch.print_verdicts(out)
     raise typer.Exit(batch.exit_code(failed=batch.reached(fail_on.value if fail_on else None)))
 

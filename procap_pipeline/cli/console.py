@@ -80,11 +80,11 @@ class Batch(Terminal):
         self._summaries: list[JobSummary] = []
         self.report(problems)
 
-    def run(self, jobs: Sequence[Job], workers: int | None) -> None:
+    def run(self, jobs: Sequence[Job], workers: int | None, scheduler: str | None = None) -> None:
         columns = ("Studies", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
         hidden = not self._err.is_terminal
         with Progress(*columns, console=self._err, transient=True, disable=hidden) as progress:
-            for summary in progress.track(run_jobs(jobs, workers), total=len(jobs)):
+            for summary in progress.track(run_jobs(jobs, workers, scheduler), total=len(jobs)):
                 self._summaries.append(summary)
                 self.report(summary.problems, summary.crashes)
                 if stale := some_of(summary.stale):

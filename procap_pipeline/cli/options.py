@@ -39,7 +39,7 @@ AnyMonth = Annotated[Period | None, _PERIOD]
 Workers = Annotated[
     int | None,
     typer.Option(
-        "--jobs", "-j", min=1, metavar="N", help="Reports to make at once. [default: by the work]"
+        "--jobs", "-j", min=1, metavar="N", help="Processes to work in. [default: by the work]"
     ),
 ]
 Threshold = Annotated[

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from procap_pipeline.errors import InputError, quote, suggest
+from procap_pipeline.workers import HERE, Workers
 
 if TYPE_CHECKING:
     from procap_pipeline.report.attachments import Attachment
@@ -26,6 +27,7 @@ def render(
     format_: str,
     templates: Sequence[Path] = (),
     attachments: "Callable[[], Sequence[Attachment]]" = tuple,
+    workers: Workers = HERE,
 ) -> bytes:
     """`templates` are folders that are searched, in order, before the built-in templates.
 
@@ -35,17 +37,11 @@ def render(
         case "html":
             from procap_pipeline.report.pages import Pages
 
-            return Pages(study, templates).html().encode()
+            return Pages(study, templates).html(workers=workers).encode()
         case "pdf":
-            from procap_pipeline.report.pages import Pages
-            from procap_pipeline.report.pdf import render_pdf
+            from procap_pipeline.report.long_pdf import study_pdf
 
-            pages = Pages(study, templates)
-            return render_pdf(
-                lambda crowding: pages.html(for_pdf=True, crowding=crowding),
-                attachments(),
-                study.provenance.created,
-            )
+            return study_pdf(study, templates, attachments(), workers)
         case "xlsx":
             from procap_pipeline.report.workbook import render_workbook
 

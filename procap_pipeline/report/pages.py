@@ -3,8 +3,9 @@
 import base64
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from markupsafe import Markup
 
@@ -14,9 +15,11 @@ from procap_pipeline.charts.model import Chart
 from procap_pipeline.charts.theme import HEIGHT
 from procap_pipeline.report.environment import environment, template_errors
 from procap_pipeline.results.study import Result, StudyResult
+from procap_pipeline.workers import HERE, Workers
 
 # Each step of crowding gives this share of the charts' height to the text.
 _CHART_SHRINKAGE = 0.16
+_SECONDS_TO_DRAW = 0.06
 
 
 class Pages:
@@ -32,8 +35,54 @@ class Pages:
         self._environment = environment((*self._overrides, *plugin))
         self.results = study.worst_first()
 
-    def html(self, *, for_pdf: bool = False, crowding: Mapping[int, int] | None = None) -> str:
+    def html(
+        self,
+        *,
+        for_pdf: bool = False,
+        crowding: Mapping[int, int] | None = None,
+        part: Literal["whole", "sheets"] = "whole",
+        workers: Workers = HERE,
+    ) -> str:
         """`crowding` says, by a result's number, how many steps tighter to set its page."""
+        pages = self._pages()
+        for page, result, drawn in zip(pages, self.results, self._drawn(workers), strict=True):
+            page["crowding"] = (crowding or {}).get(page["number"], 0)
+            height = round(HEIGHT * (1 - _CHART_SHRINKAGE * page["crowding"]))
+            page["charts"] = {
+                name: _Figure(chart, height, for_pdf, drawn.get(name))
+                for name, chart in _charts(self._study.analysis, result).items()
+            }
+        return self._render(pages, for_pdf, part)
+
+    def frame(self, page_counts: Sequence[int]) -> str:
+        """For a PDF: the summary, and for each result this many empty pages."""
+        pages = [
+            page | {"page_count": count}
+            for page, count in zip(self._pages(), page_counts, strict=True)
+        ]
+        return self._render(pages, True, "frame")
+
+    def _pages(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "number": number,
+                "crowding": 0,
+                "result": result.model_dump(exclude={"plot_data"}) | {"label": result.label},
+                "charts": {},
+            }
+            for number, result in enumerate(self.results, start=(self._after or 0) + 1)
+        ]
+
+    def _drawn(self, workers: Workers) -> list[dict[str, str]]:
+        """Charts that workers have drawn beforehand, if that pays."""
+        results, count = self.results, min(workers.count, len(self.results))
+        if len(results) < 2 or not workers.pay_for(len(results) * _SECONDS_TO_DRAW):
+            return [{}] * len(results)
+        draw = partial(_draw_all, self._study.analysis)
+        batches = workers.map(draw, [results[first::count] for first in range(count)])
+        return [batches[index % count][index // count] for index in range(len(results))]
+
+    def _render(self, pages: list[dict[str, Any]], for_pdf: bool, part: str) -> str:
         study = self._study
         overview = {"kind": self._analysis.title, "about": _shared_fields(study.results)}
         with template_errors(self._overrides):
@@ -42,26 +91,25 @@ class Pages:
             )
             return self._environment.get_template("report.html.j2").render(
                 study=study.model_dump(exclude={"results"}) | overview,
-                pages=[
-                    self._page(result, number, for_pdf, (crowding or {}).get(number, 0))
-                    for number, result in enumerate(self.results, start=(self._after or 0) + 1)
-                ],
+                pages=pages,
                 body=body.name,
                 for_pdf=for_pdf,
                 in_pack=self._after is not None,
+                part=part,
                 full=not for_pdf or study.report.detail == "full",
             )
 
-    def _page(self, result: Result, number: int, for_pdf: bool, crowding: int) -> dict[str, Any]:
-        draw = None if result.error else self._analysis.charts
-        charts = draw(result) if draw else {}
-        height = round(HEIGHT * (1 - _CHART_SHRINKAGE * crowding))
-        return {
-            "number": number,
-            "crowding": crowding,
-            "result": result.model_dump(exclude={"plot_data"}) | {"label": result.label},
-            "charts": {name: _Figure(chart, height, for_pdf) for name, chart in charts.items()},
-        }
+
+def _charts(analysis: str, result: Result) -> Mapping[str, Chart]:
+    describe = None if result.error else load_analysis(analysis).charts
+    return describe(result) if describe else {}
+
+
+def _draw_all(analysis: str, results: Sequence[Result]) -> list[dict[str, str]]:
+    return [
+        {name: to_svg(chart) for name, chart in _charts(analysis, result).items()}
+        for result in results
+    ]
 
 
 def _shared_fields(results: Sequence[Result]) -> dict[str, str]:
@@ -80,9 +128,10 @@ class _Figure:
     _chart: Chart
     _height: float
     _as_image: bool
+    _drawn: str | None
 
     def __html__(self) -> str:
-        drawing = Markup(to_svg(self._chart, self._height))
+        drawing = Markup(self._drawn or to_svg(self._chart, self._height))
         if self._as_image:
             # WeasyPrint would run the page's stylesheet over every element of an inline drawing.
             source = base64.b64encode(drawing.encode()).decode()

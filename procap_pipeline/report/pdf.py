@@ -2,17 +2,23 @@
 
 import contextlib
 import io
+import re
+import threading
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
+from itertools import pairwise
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeAlias
 
 from procap_pipeline.errors import InputError
 from procap_pipeline.report.attachments import Attachment, attach
 
 _MOST_CROWDING = 2
 _VARIANT = "pdf/a-3b"
+_RESULT = re.compile(r"result-([0-9]+)$")
+# A cluster's workers may have several threads, and Pango's fonts are not safe to share.
+_ONE_AT_A_TIME = threading.Lock()
 _NO_PANGO = (
     "A PDF needs the Pango library, which did not load. Install it (Debian or Ubuntu: apt install "
     "libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0; macOS: brew install pango; Windows: "
@@ -20,32 +26,62 @@ _NO_PANGO = (
 )
 
 
+_Html: TypeAlias = Callable[[Mapping[int, int]], str]
+"""It is told, by a result's number, how many steps tighter to set its page."""
+
+
 def render_pdf(
-    html: Callable[[Mapping[int, int]], str], attachments: Sequence[Attachment], created: str
+    html: _Html,
+    attachments: Sequence[Attachment],
+    created: str,
+    amend: Callable[[Any], None] | None = None,
 ) -> bytes:
-    """`html` is told, by a result's number, how many steps tighter to set its page."""
+    """`amend` may change the pydyf document before its pages are hashed."""
+
+    def finish(_: object, pdf: Any) -> None:
+        if amend:
+            amend(pdf)
+        _as_pdfa_requires(pdf)
+        attach(pdf, attachments, created)
+
+    with _using_weasyprint():
+        return bytes(_laid_out(html).write_pdf(pdf_variant=_VARIANT, finisher=finish))
+
+
+def render_sheets(html: _Html) -> tuple[bytes, list[int]]:
+    """A PDF to take pages from, and how many of them each result has."""
+    with _using_weasyprint():
+        document = _laid_out(html)
+        starts = sorted(page for name, page in _anchors(document).items() if _RESULT.match(name))
+        counts = [end - start for start, end in pairwise([*starts, len(document.pages)])]
+        return bytes(document.write_pdf(pdf_variant=_VARIANT)), counts
+
+
+@contextlib.contextmanager
+def _using_weasyprint() -> Iterator[None]:
+    with _ONE_AT_A_TIME:
+        weasyprint = _weasyprint()
+        try:
+            yield
+        except weasyprint.urls.FatalURLFetchingError as error:
+            raise InputError(
+                "A report may not load files or URLs, but a template or the logo tried to. "
+                f"{error}. Embed it as a data: URI."
+            ) from None
+
+
+def _laid_out(html: _Html) -> Any:
     weasyprint = _weasyprint()
     crowding: Counter[int] = Counter()
-    try:
-        for _ in range(_MOST_CROWDING + 1):
-            # With only data: allowed, no template, logo or text can read a file or a URL.
-            fetcher = weasyprint.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
-            source = weasyprint.HTML(string=html(crowding), url_fetcher=fetcher)
-            document = source.render(font_config=_fonts(), pdf_variant=_VARIANT)
-            if not (spilled := _spilled(document)):
-                break
-            crowding.update(spilled)
-
-        def finish(_: object, pdf: Any) -> None:
-            _as_pdfa_requires(pdf)
-            attach(pdf, attachments, created)
-
-        return bytes(document.write_pdf(pdf_variant=_VARIANT, finisher=finish))
-    except weasyprint.urls.FatalURLFetchingError as error:
-        raise InputError(
-            f"A report may not load files or URLs, but a template or the logo tried to. {error}. "
-            "Embed it as a data: URI."
-        ) from None
+    for _ in range(_MOST_CROWDING + 1):
+        # With only data: allowed, no template, logo or text can read a file or a URL.
+        fetcher = weasyprint.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
+        source = weasyprint.HTML(string=html(crowding), url_fetcher=fetcher)
+        document = source.render(font_config=_fonts(), pdf_variant=_VARIANT)
+        if not (spilled := _spilled(document)):
+            break
+        crowding.update(spilled)
+    return document
 
 
 def _as_pdfa_requires(pdf: Any) -> None:
@@ -56,16 +92,21 @@ def _as_pdfa_requires(pdf: Any) -> None:
 
 def _spilled(document: Any) -> list[int]:
     """The numbers of the results whose summary page ran on to another."""
+    page_of = _anchors(document)
+    return [
+        int(match[1])
+        for match in filter(None, map(_RESULT.match, page_of))
+        if page_of.get(f"end-{match[1]}", 0) > page_of[match[0]]
+    ]
+
+
+def _anchors(document: Any) -> dict[str, int]:
+    """The page on which each first stands."""
     page_of: dict[str, int] = {}
     for index, page in enumerate(document.pages):
         for name in page.anchors:
             page_of.setdefault(name, index)
-    numbers = (name.removeprefix("result-") for name in page_of if name.startswith("result-"))
-    return [
-        int(number)
-        for number in numbers
-        if number.isdecimal() and page_of.get(f"end-{number}", 0) > page_of[f"result-{number}"]
-    ]
+    return page_of
 
 
 def _weasyprint() -> ModuleType:

@@ -1,83 +1,78 @@
-"""Run tasks in this process or on a pool of others."""
+"""Share studies, or the parts of each, among workers."""
 
-import multiprocessing
-import os
-import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
-from typing import TypeVar
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import closing
 
+from procap_pipeline.runner.cluster import Cluster
 from procap_pipeline.runner.job import Job, JobSummary, run_job
-from procap_pipeline.runner.study import Crash
-
-Task = TypeVar("Task")
-Done = TypeVar("Done")
+from procap_pipeline.runner.pool import Pool, cores
+from procap_pipeline.runner.study import worker_died as worker_died
+from procap_pipeline.workers import Done, Task, Workers
 
 # A worker spends about as long on its imports as on this many reports.
 _REPORTS_PER_WORKER = 4
+_SECONDS_FOR_ONE_WORKER = 10.0
 
 
-def run_jobs(jobs: Sequence[Job], workers: int | None = None) -> Iterator[JobSummary]:
+def run_jobs(
+    jobs: Sequence[Job], workers: int | None = None, scheduler: str | None = None
+) -> Iterator[JobSummary]:
     """Yields each job's summary as it finishes. By default, uses as many cores as will pay."""
-    workers = workers or workers_for(sum(bool(job.formats) for job in jobs))
-    for job, summary in run_tasks(run_job, jobs, workers):
-        yield summary or JobSummary(job, crashes=[worker_died(str(job.study.spec))])
+    if scheduler is not None:
+        yield from _on_cluster(jobs, scheduler)
+        return
+    with closing(Pool(workers)) as pool:
+        large = list(jobs)
+        if min(workers or workers_for(sum(bool(job.formats) for job in jobs)), len(jobs)) > 1:
+            large.clear()
+            for index, summary in pool.finished(_run_unless_large, jobs):
+                if isinstance(summary, Job):
+                    large.append(summary)
+                else:
+                    job = jobs[index]
+                    yield summary or JobSummary(job, crashes=[worker_died(str(job.study.spec))])
+        yield from (run_job(job, pool) for job in large)
 
 
 def workers_for(reports: int) -> int:
-    return min(_cores(), reports // _REPORTS_PER_WORKER)
-
-
-def worker_died(place: str) -> Crash:
-    return Crash(f"{place}: The worker died. The study may need more memory than is free.", "")
+    return min(cores(), reports // _REPORTS_PER_WORKER)
 
 
 def run_tasks(
     work: Callable[[Task], Done], tasks: Sequence[Task], workers: int
 ) -> Iterator[tuple[Task, Done | None]]:
     """Yields each task as it finishes, with what it gave, or with None if it killed its worker."""
-    if (workers := min(workers, len(tasks))) <= 1:
-        yield from ((task, work(task)) for task in tasks)
-        return
-
-    # A worker that dies takes its pool with it. Retrying the lost tasks singly finds the culprit.
-    lost: list[Task] = []
-    yield from _on_pool(work, tasks, workers, lost)
-    for task in lost:
-        fatal: list[Task] = []
-        yield from _on_pool(work, [task], 1, fatal)
-        if fatal:
-            yield task, None
+    with closing(Pool(max(min(workers, len(tasks)), 1))) as pool:
+        for index, done in pool.unless_quicker_here(0).finished(work, tasks):
+            yield tasks[index], done
 
 
-def _on_pool(
-    work: Callable[[Task], Done], tasks: Sequence[Task], workers: int, lost: list[Task]
-) -> Iterator[tuple[Task, Done]]:
-    # Polars' threads do not survive a fork.
-    context = multiprocessing.get_context("spawn")
-    pool: Executor = ProcessPoolExecutor(workers, context, _end_with_the_parent)
+def _on_cluster(jobs: Sequence[Job], scheduler: str) -> Iterator[JobSummary]:
+    """Files are read and written here, by threads that mostly wait for the cluster."""
+    with closing(Cluster(scheduler)) as cluster:
+        threads = ThreadPoolExecutor(min(2 * cluster.count, 16))
+        try:
+            for future in as_completed([threads.submit(run_job, job, cluster) for job in jobs]):
+                yield future.result()
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
+
+
+class _TooLarge(BaseException):
+    """Not an Exception, so that nothing between contains it as a fault."""
+
+
+class _OneOfMany(Workers):
+    def pay_for(self, seconds: float) -> bool:
+        if seconds > _SECONDS_FOR_ONE_WORKER:
+            raise _TooLarge
+        return False
+
+
+def _run_unless_large(job: Job) -> JobSummary | Job:
+    """A study that would hold up the rest is handed back, to be spread over all the workers."""
     try:
-        futures = {pool.submit(work, task): task for task in tasks}
-        for future in as_completed(futures):
-            try:
-                yield futures[future], future.result()
-            except BrokenProcessPool:
-                lost.append(futures[future])
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _end_with_the_parent() -> None:
-    """Workers of a run that is killed would otherwise wait for tasks for ever."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return run_job(job, _OneOfMany())
+    except _TooLarge:
+        return job

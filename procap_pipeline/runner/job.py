@@ -13,9 +13,10 @@ from procap_pipeline.runner.bundle import bundle_of
 from procap_pipeline.runner.files import write_atomically
 from procap_pipeline.runner.inputs import NeedsPeriod, Scope
 from procap_pipeline.runner.plan import PlannedStudy
-from procap_pipeline.runner.study import Crash, StudyRun, run_study
+from procap_pipeline.runner.study import Crash, StudyRun, run_study, worker_died
 from procap_pipeline.spec.document import read_document
 from procap_pipeline.spec.period import Period
+from procap_pipeline.workers import HERE, WorkerDiedError, Workers
 
 
 @dataclass(frozen=True)
@@ -55,10 +56,10 @@ class JobSummary:
         return [path for path in wanted if path not in self.written and os.access(path, os.F_OK)]
 
 
-def run_job(job: Job) -> JobSummary:
+def run_job(job: Job, workers: Workers = HERE) -> JobSummary:
     summary = JobSummary(job)
     with contained(str(job.study.spec), summary.problems, summary.crashes):
-        run = run_study(read_document(job.study.spec), job.data, Scope(job.period))
+        run = run_study(read_document(job.study.spec), job.data, Scope(job.period), workers)
         # A check with no period, as from a commit hook, has to do without that period's data.
         summary.problems += [
             p for p in run.problems if job.formats or not isinstance(p, NeedsPeriod)
@@ -72,18 +73,18 @@ def run_job(job: Job) -> JobSummary:
             )
             for result in run.result.worst_first()
         ]
-        _write(job, run, summary)
+        _write(job, run, summary, workers)
     return summary
 
 
-def _write(job: Job, run: StudyRun, summary: JobSummary) -> None:
+def _write(job: Job, run: StudyRun, summary: JobSummary, workers: Workers) -> None:
     templates = [folder for folder in (run.templates, job.templates) if folder]
     contents = {}
     for format_ in job.formats:
         # A missing PDF library or a faulty template must not cost the other formats.
         with contained(str(job.study.spec), summary.problems, summary.crashes):
             contents[job.output(format_)] = render(
-                run.result, format_, templates, lambda: bundle_of(run)
+                run.result, format_, templates, lambda: bundle_of(run), workers
             )
     write_atomically(contents)
     summary.written += contents
@@ -96,5 +97,7 @@ def contained(place: str, problems: list[Problem], crashes: list[Crash]) -> Iter
         yield
     except InputError as error:
         problems += [Problem(p.message, p.place or place) for p in error.problems]
+    except WorkerDiedError:
+        crashes.append(worker_died(place))
     except Exception as error:
         crashes.append(Crash.of(error, place))

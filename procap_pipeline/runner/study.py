@@ -1,6 +1,5 @@
 """Run one spec. A characteristic or group that is refused becomes a result with an error."""
 
-import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -12,32 +11,20 @@ from procap_pipeline.errors import InputError, Problem, in_order, nearest, quote
 from procap_pipeline.results.outcome import worst
 from procap_pipeline.results.study import Result, StudyResult
 from procap_pipeline.runner.appearance import read_appearance
+from procap_pipeline.runner.batches import Crash as Crash
+from procap_pipeline.runner.batches import Order, analyse_all
 from procap_pipeline.runner.cases import Case, Linked
-from procap_pipeline.runner.conclusion import completed
 from procap_pipeline.runner.inputs import Inputs, Scope
 from procap_pipeline.runner.links import matching_case
 from procap_pipeline.runner.provenance import fingerprint_of, provenance_of, versions_behind
-from procap_pipeline.sources.selection import Selection
-from procap_pipeline.sources.tracked import TrackedDataset
 from procap_pipeline.spec.characteristics import Characteristic
 from procap_pipeline.spec.document import Document, read_document
 from procap_pipeline.spec.models import Spec
-from procap_pipeline.stats.base import EstimationError
+from procap_pipeline.workers import HERE, Workers
 
 
-@dataclass(frozen=True)
-class Crash:
-    """A fault of procap or of a plugin, and not of the input."""
-
-    message: str
-    traceback: str
-
-    @classmethod
-    def of(cls, error: BaseException, place: str) -> "Crash":
-        message = (
-            f"{place}: Internal error, not a fault in the input. {type(error).__name__}: {error}"
-        )
-        return cls(message, "".join(traceback.format_exception(error)))
+def worker_died(place: str) -> Crash:
+    return Crash(f"{place}: The worker died. The study may need more memory than is free.", "")
 
 
 @dataclass(frozen=True)
@@ -51,9 +38,11 @@ class StudyRun:
     """One for each result, in the same order."""
 
 
-def run_study(document: Document, data: object = None, scope: Scope | None = None) -> StudyRun:
+def run_study(
+    document: Document, data: object = None, scope: Scope | None = None, workers: Workers = HERE
+) -> StudyRun:
     """`data`, a path or a frame, replaces the spec's. Raises InputError if no part can run."""
-    return OpenStudy(document, data, scope or Scope()).run()
+    return OpenStudy(document, data, scope or Scope()).run(workers)
 
 
 class OpenStudy:
@@ -99,11 +88,16 @@ class OpenStudy:
             ],
         )
 
-    def run(self) -> StudyRun:
+    def run(self, workers: Workers = HERE) -> StudyRun:
         if self._run is None:
-            cases: list[Case] = []
-            for characteristic, spec in self._specs:
-                cases += self._cases(characteristic, spec) if isinstance(spec, Spec) else [spec]
+            found = [
+                (each, case)
+                for each, spec in self._specs
+                for case in (self._cases(each, spec) if isinstance(spec, Spec) else [spec])
+            ]
+            waiting = [(each, c, self._order(c, each)) for each, c in found if c.selection]
+            self._analyse(waiting, workers)
+            cases = [case for _, case in found]
             first = self.valid[0][1]
             study = StudyResult(
                 analysis=first.analysis,
@@ -138,51 +132,25 @@ class OpenStudy:
                 about["supplier"] = selection.group[spec.columns.supplier]
             update = {"group": selection.group, "about": about, "rows": selection.rows}
             result = blank.model_copy(update=update | {"name": selection.name or blank.name})
-            case = Case(result, characteristic.settings, spec, selection)
-            yield self._analysed(case, characteristic, spec, selection)
+            yield Case(result, characteristic.settings, spec, selection)
 
-    def _analysed(
-        self, case: Case, characteristic: Characteristic, spec: Spec, selection: Selection
-    ) -> Case:
-        label = case.result.label
-        try:
-            self._analyse(case, characteristic, spec, selection)
-        except EstimationError as error:
-            files = some_of(selection.rows.sources, 3) if selection.rows else "the spec"
-            key = ("columns", spec.columns.main_role)
-            self._refused(case, characteristic, InputError(f"{label} in {files}: {error}", key=key))
-        except InputError as error:
-            # A cell's place says which group it is in. A key's place does not.
-            problems = (
-                problem
-                if problem.place or not (selection.group or selection.name)
-                else Problem(f"{label}: {problem.message}", key=problem.key)
-                for problem in error.problems
-            )
-            self._refused(case, characteristic, InputError(*problems))
-        except Exception as error:
-            self._crashes.append(Crash.of(error, f"{self._document.name}, {label}"))
-            case.result = case.result.model_copy(update={"error": self._crashes[-1].message})
-            case.effective = None
-        return case
+    def _analyse(self, waiting: list[tuple[Characteristic, Case, Order]], workers: Workers) -> None:
+        finished = analyse_all([order for *_, order in waiting], workers)
+        for (characteristic, case, _), analysed in zip(waiting, finished, strict=True):
+            case.result, case.effective = analysed.result, analysed.effective
+            case.findings, case.reads = analysed.findings, analysed.reads
+            if analysed.problems:
+                self._refused(case, characteristic, InputError(*analysed.problems))
+            if analysed.crash:
+                self._crashes.append(analysed.crash)
 
-    def _analyse(
-        self, case: Case, characteristic: Characteristic, spec: Spec, selection: Selection
-    ) -> None:
-        described = selection.described(spec)
-        case.result = case.result.model_copy(update={"about": described.about | case.result.about})
-        case.effective, case.findings = described.spec, selection.findings + described.findings
-        for key, path in self._links(spec).items():
+    def _order(self, case: Case, characteristic: Characteristic) -> Order:
+        assert case.spec
+        assert case.selection
+        for key, path in self._links(case.spec).items():
             case.links[key] = self._link(case.result, characteristic, key, path)
-        if isinstance(dataset := selection.dataset, TrackedDataset):
-            case.reads = dataset.track()
-        try:
-            outcome = self._analysis.run(described.spec, selection.table)
-        finally:
-            if isinstance(dataset, TrackedDataset):
-                dataset.track()
         links = {key: linked.link for key, linked in case.links.items()}
-        case.result = completed(case.result, described.spec, outcome, case.findings, links)
+        return Order(case.result, case.spec, case.selection, links, self._document.name)
 
     def _refused(self, case: Case, characteristic: Characteristic, error: InputError) -> Case:
         # Locating a problem must not lose its kind.

@@ -116,7 +116,7 @@ def test_a_failed_gage_keeps_a_capable_process_from_passing(tolerance, verdict):
     gage = {
         "analysis": "gage_rr",
         "data": {"path": str(ROOT / "examples/data/simulated_bore_gage.csv")},
-        "columns": {"value": "bore", "part": "part", "operator": "operator"},
+        "columns": {"value": [who + trial for who in "ABC" for trial in "123"], "part": "part"},
         "tolerance": tolerance,
     }
     write_yaml("gage.yaml", gage)

@@ -1,0 +1,134 @@
+"""Analyse a study's characteristics and groups, here or in one batch for each worker."""
+
+import time
+import traceback
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from procap_pipeline.analyses.registry import load_analysis
+from procap_pipeline.errors import InputError, Problem, some_of
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.results.study import Link, Result
+from procap_pipeline.runner.conclusion import completed
+from procap_pipeline.sources.selection import Selection
+from procap_pipeline.sources.sheet import Sheet
+from procap_pipeline.sources.tracked import Reads, TrackedDataset
+from procap_pipeline.spec.models import Spec
+from procap_pipeline.stats.base import EstimationError
+from procap_pipeline.workers import Workers
+
+
+@dataclass(frozen=True)
+class Crash:
+    """A fault of procap or of a plugin, and not of the input."""
+
+    message: str
+    traceback: str
+
+    @classmethod
+    def of(cls, error: BaseException, place: str) -> "Crash":
+        message = (
+            f"{place}: Internal error, not a fault in the input. {type(error).__name__}: {error}"
+        )
+        return cls(message, "".join(traceback.format_exception(error)))
+
+
+@dataclass(frozen=True)
+class Order:
+    """One result to compute."""
+
+    blank: Result
+    spec: Spec
+    selection: Selection
+    links: dict[str, Link]
+    study: str
+    """The spec's name, for the place of a fault."""
+
+
+@dataclass
+class Analysed:
+    result: Result
+    effective: Spec | None = None
+    findings: list[Finding] = field(default_factory=list)
+    reads: Reads = field(default_factory=Reads)
+    problems: list[Problem] = field(default_factory=list)
+    crash: Crash | None = None
+
+
+def analyse_all(orders: Sequence[Order], workers: Workers) -> list[Analysed]:
+    """Begins here, and hands over the rest once their pace shows that it will pay."""
+    done: list[Analysed] = []
+    pace, start = 0.0, 0.0
+    while left := len(orders) - len(done):
+        if (left > 1 or workers.is_remote) and workers.pay_for(pace * left):
+            return done + _in_batches(orders[len(done) :], workers)
+        done.append(_analysed(orders[len(done)]))
+        # The first pays for imports and for parsing, and a few are too few to time.
+        if len(done) == 1:
+            start = time.process_time()
+        elif (spent := time.process_time() - start) > 0.1:
+            pace = spent / (len(done) - 1)
+    return done
+
+
+def _in_batches(orders: Sequence[Order], workers: Workers) -> list[Analysed]:
+    """Each batch carries the whole table, since a whole column settles how its cells are read."""
+    count = min(workers.count, len(orders))
+    batches = [orders[first::count] for first in range(count)]
+    finished = workers.map(_batch, batches)
+    for batch, (_, read_as) in zip(batches, finished, strict=True):
+        for sheet, found in zip(_sheets(batch), read_as, strict=True):
+            sheet.read_as.update(found)
+    return [finished[index % count][0][index // count] for index in range(len(orders))]
+
+
+def _batch(orders: Sequence[Order]) -> tuple[list[Analysed], list[dict[str, str]]]:
+    """Also what parsing found out about each sheet, such as its decimal mark."""
+    return [_analysed(order) for order in orders], [sheet.read_as for sheet in _sheets(orders)]
+
+
+def _sheets(orders: Sequence[Order]) -> list[Sheet]:
+    datasets = dict.fromkeys(order.selection.dataset for order in orders)
+    return [sheet for dataset in datasets for sheet in dataset.sheets]
+
+
+def _analysed(order: Order) -> Analysed:
+    analysed, selection, label = Analysed(order.blank), order.selection, order.blank.label
+    try:
+        _analyse(order, analysed)
+    except EstimationError as error:
+        files = some_of(selection.rows.sources, 3) if selection.rows else "the spec"
+        key = ("columns", order.spec.columns.main_role)
+        analysed.problems = [Problem(f"{label} in {files}: {error}", key=key)]
+    except InputError as error:
+        # A cell's place says which group it is in. A key's place does not.
+        analysed.problems = [
+            problem
+            if problem.place or not (selection.group or selection.name)
+            else Problem(f"{label}: {problem.message}", key=problem.key)
+            for problem in error.problems
+        ]
+    except Exception as error:
+        analysed.crash, analysed.effective = Crash.of(error, f"{order.study}, {label}"), None
+        analysed.result = analysed.result.model_copy(update={"error": analysed.crash.message})
+    return analysed
+
+
+def _analyse(order: Order, analysed: Analysed) -> None:
+    """Fills in `analysed` as it goes, so that a refusal keeps what was known by then."""
+    selection = order.selection
+    described = selection.described(order.spec)
+    if described.about:
+        about = described.about | order.blank.about
+        analysed.result = order.blank.model_copy(update={"about": about})
+    analysed.effective, analysed.findings = described.spec, selection.findings + described.findings
+    if isinstance(dataset := selection.dataset, TrackedDataset):
+        analysed.reads = dataset.track()
+    try:
+        outcome = load_analysis(order.spec.analysis).run(described.spec, selection.table)
+    finally:
+        if isinstance(dataset, TrackedDataset):
+            dataset.track()
+    analysed.result = completed(
+        analysed.result, described.spec, outcome, analysed.findings, order.links
+    )

@@ -1,0 +1,172 @@
+"""Results and reports are the same wherever they are computed."""
+
+import io
+import os
+import shutil
+import signal
+import socket
+import threading
+import time
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+from pypdf import PdfReader
+
+import procap_pipeline as procap
+from procap_pipeline.report import long_pdf
+from procap_pipeline.runner import cluster as cluster_module
+from procap_pipeline.runner import execute
+from procap_pipeline.runner.job import Job
+from procap_pipeline.runner.plan import PlannedStudy
+from procap_pipeline.runner.pool import Pool
+from procap_pipeline.runner.study import run_study
+from procap_pipeline.spec.document import read_document
+from procap_pipeline.workers import WorkerDiedError, Workers
+from tests.support import pdf_pages, procap_command, refusal, write
+
+
+def write_many(count, more="", name="many"):
+    """Decimal commas, which only parsing discovers, and one characteristic with a bad cell."""
+    readings = np.random.default_rng(1).normal(10, 0.1, (count, 30)).round(3)
+    lines = [f"c{row};{x}".replace(".", ",") for row in range(count) for x in readings[row]]
+    lines[40] = "c1;oops"
+    write(f"{name}.csv", "name;x\n" + "\n".join(lines) + "\n")
+    keys = f"data: {{path: {name}.csv}}\ncolumns: {{value: x, characteristic: name}}"
+    limits = "limits: {lower: 9.5, upper: 10.5}"
+    return write(f"{name}.yaml", f"analysis: capability\n{keys}\n{limits}\n{more}")
+
+
+def files_in(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+@pytest.fixture(autouse=True)
+def _fixed_time(monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "0")
+
+
+@pytest.fixture(scope="module")
+def dask(tmp_path_factory):
+    """Two processes on loopback, whose working folder has none of the tests' files."""
+    elsewhere = tmp_path_factory.mktemp("cluster")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=2, local_directory=elsewhere, **options
+        ) as ours,
+        Client(ours, set_as_default=False) as client,
+    ):
+        client.run(os.chdir, str(elsewhere))
+        yield client
+
+
+class Counting(Workers):
+    count = 3
+
+    def __init__(self):
+        self.batches = []
+
+    def pay_for(self, seconds):
+        return True
+
+    def finished(self, work, tasks):
+        self.batches += map(len, tasks)
+        return reversed(list(super().finished(work, tasks)))
+
+
+def test_each_worker_gets_a_batch_and_the_order_is_kept():
+    document, workers = read_document(write_many(7)), Counting()
+    assert run_study(document, workers=workers).result == run_study(document).result
+    assert workers.batches == [3, 2, 2]
+
+
+def test_a_pool_and_a_cluster_write_what_one_process_does(dask, monkeypatch):
+    monkeypatch.setattr(long_pdf, "RESULTS_AT_A_TIME", 2)
+    write_many(3)
+    write_many(2, name="two")
+    alone = procap_command("run", "many.yaml", "two.yaml", "--jobs", 1, "--out", "alone")
+    assert alone.exit_code == 2
+    assert b'"decimal": "comma"' in files_in("alone")["many.json"]
+    pooled = procap_command("run", "many.yaml", "--jobs", 2, "--out", "pooled")
+    assert files_in("pooled").items() < files_in("alone").items()
+    assert pooled.stderr in alone.stderr
+
+    remote = procap_command("run", ".", "--scheduler", dask.scheduler.address, "--out", "remote")
+    assert (remote.exit_code, files_in("remote")) == (2, files_in("alone"))
+    assert all(dask.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
+def test_killing_a_worker_loses_nothing(dask):
+    write_many(600)
+    procap_command("run", "many.yaml", "--jobs", 1, "--format", "json", "--out", "alone")
+    process_ids, killed = dask.run(os.getpid), []
+
+    def kill_a_busy_worker():
+        deadline = time.monotonic() + 60
+        while not killed and time.monotonic() < deadline:
+            if busy := [worker for worker, tasks in dask.processing().items() if tasks]:
+                os.kill(process_ids[busy[0]], signal.SIGKILL)
+                killed.append(busy[0])
+            time.sleep(0.01)
+
+    killer = threading.Thread(target=kill_a_busy_worker)
+    killer.start()
+    arguments = "--scheduler", dask.scheduler.address, "--format", "json", "--out", "remote"
+    procap_command("run", "many.yaml", *arguments)
+    killer.join()
+    assert killed
+    assert files_in("remote") == files_in("alone")
+
+
+def test_workers_with_another_version_are_refused(dask, monkeypatch):
+    monkeypatch.setattr(cluster_module, "__version__", "0.0.0")
+    message = refusal(cluster_module.Cluster, dask.scheduler.address)
+    assert "Workers need procap 0.0.0, but tcp://127.0.0.1" in message
+
+
+@pytest.mark.parametrize("address", ["tcp://127.0.0.1:{port}", "pigeon://127.0.0.1:{port}", ""])
+def test_an_unreachable_scheduler_is_a_clear_error(address, monkeypatch):
+    monkeypatch.setattr(cluster_module, "_SECONDS_TO_CONNECT", 0.3)
+    with socket.socket() as not_listening:
+        not_listening.bind(("127.0.0.1", 0))
+        address = address.format(port=not_listening.getsockname()[1])
+        finished = procap_command("run", write_many(2), "--scheduler", address)
+    assert finished.exit_code == 2
+    assert finished.stderr.startswith(f"--scheduler {address}: ")
+    assert not Path("reports").exists()
+
+
+def test_a_pool_goes_on_after_a_task_kills_its_worker():
+    with closing(Pool(2)) as pool:
+        with pytest.raises(WorkerDiedError):
+            pool.map(os._exit, [1])
+        assert pool.map(abs, [-1, 2]) == [1, 2]
+
+
+def test_a_large_study_among_many_is_handed_back_to_be_spread(monkeypatch):
+    job = Job(PlannedStudy(write_many(3), Path("many")), formats=("html",))
+    assert execute._run_unless_large(job).written == [Path("many.html")]
+    monkeypatch.setattr(execute, "_SECONDS_FOR_ONE_WORKER", 0.1)
+    assert execute._run_unless_large(job) == job
+
+
+def test_a_pdf_made_in_parts_is_the_pdf_made_whole(monkeypatch):
+    shutil.copy(Path(__file__).parents[2] / "docs/report.png", "logo.png")
+    study = procap.run(write_many(3, "report: {detail: full, logo: logo.png, paper: letter}"))
+    whole = study.to_pdf()
+    monkeypatch.setattr(long_pdf, "RESULTS_AT_A_TIME", 2)
+    joined = study.to_pdf("joined.pdf")
+    assert pdf_pages(joined) == pdf_pages(whole)
+    assert "Page 6 of 6" in pdf_pages(joined)[-1]
+
+    def structure(content):
+        reader = PdfReader(io.BytesIO(content))
+        bookmarks = [(b.title, reader.get_destination_page_number(b)) for b in reader.outline]
+        pictures = [len(page.images) for page in reader.pages]
+        return bookmarks, pictures, sorted(reader.attachments), reader.pages[-1].mediabox
+
+    assert structure(joined) == structure(whole)
+    assert procap_command("verify", "joined.pdf").exit_code == 0
