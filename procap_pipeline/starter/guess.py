@@ -90,9 +90,7 @@ def guess_columns(dataset: Dataset) -> Guess:
         guess.roles["value"] = readings if len(readings) > 1 else readings[0]
     guess.ambiguous_decimal = any(dataset.numbers(name).ambiguous.any() for name in readings)
     guess.categories = [
-        name
-        for name in free
-        if name not in readings and 1 < len(dataset.labels(name).names) <= min(12, len(dataset) / 4)
+        name for name in free if name not in readings and _forms_categories(dataset, name)
     ]
     return guess
 
@@ -121,6 +119,12 @@ def _forms_subgroups(dataset: Dataset, column: str) -> bool:
     if not _is_called(column, _SUBGROUP):
         return False
     return 1 < len(dataset.labels(column).names) <= len(dataset) / 2
+
+
+def _forms_categories(dataset: Dataset, column: str) -> bool:
+    """A column of occasional remarks does not."""
+    is_filled = dataset.missing(column).mean() < 0.5
+    return bool(is_filled) and 1 < len(dataset.labels(column).names) <= min(12, len(dataset) / 4)
 
 
 def _are_replicates(headers: list[str]) -> bool:

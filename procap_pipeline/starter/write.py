@@ -42,7 +42,7 @@ def write_starter(data: Path, spec: Path | None, sheet: str | None) -> tuple[Pat
     lines = [
         "# Check the columns below, which were guessed from their names.",
         "version: 1",
-        "analysis: capability",
+        "analysis: capability   # `procap list` shows the others, for gages, lots and lifetimes",
         f"title: {_scalar(data.stem)}",
         *_data(dataset, guess, _path_from(spec.parent, data)),
         *_columns(dataset, guess),
