@@ -1,6 +1,7 @@
 """Write docs/spec-reference.md from the spec models."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -20,8 +21,9 @@ OPENING = """\
 
 <!-- Do not edit: `python docs/make_spec_reference.py` writes this page from the models. -->
 
-Every key that procap accepts. `limits.lower` stands for `limits: {lower: ...}`, and a list of one needs
-no brackets. A key that is required in an optional group is needed only if that group is given.
+Every key that procap accepts. `limits.lower` stands for `limits: {lower: ...}`. [text] is a list of text,
+and a list of one needs no brackets. A key that is required in an optional group is needed only if that
+group is given. An analysis may refuse a choice that does not suit it or its other keys.
 [Specs](specs.md) explains how keys combine, and [Choosing an analysis](choosing.md) links to the methods.
 """
 FEWEST_SHARED = 3
@@ -44,7 +46,7 @@ class Row(NamedTuple):
 
 CHARACTERISTICS = Row(
     "characteristics",
-    "list of names or groups",
+    "[text or group]",
     "",
     "Each has a `name` or a `match`, and may [override other keys](specs.md#characteristics).",
 )
@@ -84,12 +86,15 @@ def takes(schema: dict[str, Any]) -> str:
         choices = schema.get("enum") or [schema["const"]]
         return ", ".join(dict.fromkeys(f"`{choice}`" for choice in choices))
     if "items" in schema:
-        return f"list: {takes(schema['items'])}"
+        return f"[{takes(schema['items'])}]"
     if "additionalProperties" in schema:
         return f"{{name: {takes(schema['additionalProperties'])}}}"
     kind = "string" if isinstance(schema["type"], list) else schema["type"]
-    bounds = (f"{sign} {as_given(schema[key])}" for key, sign in BOUNDS.items() if key in schema)
-    return f"{TYPES.get(kind, kind)} {', '.join(bounds)}".strip()
+    bounds = " and ".join(
+        f"{sign} {schema[key]:.7g}" for key, sign in BOUNDS.items() if key in schema
+    )
+    bounds = re.sub("≥ (.+) and ≤", r"\1 to", bounds)
+    return ", ".join(filter(None, [TYPES.get(kind, kind), bounds]))
 
 
 def as_yaml(default: object) -> str:
@@ -117,19 +122,20 @@ def listed(items: Iterable[str]) -> str:
     return some_of(items, most=100)
 
 
-def shared_groups(own: dict[str, list[Row]]) -> dict[str, tuple[list[str], list[Row]]]:
-    """By title, the rows that several analyses have alike, with the names of those analyses."""
+def shared_groups(own: dict[str, list[Row]]) -> dict[str, tuple[tuple[str, ...], list[Row]]]:
+    """By title, the analyses that have some top-level keys wholly alike, and those keys' rows."""
+    owners_of = defaultdict(list)
+    for name, rows in own.items():
+        for key in dict.fromkeys(row.top_key for row in rows):
+            owners_of[tuple(row for row in rows if row.top_key == key)].append(name)
     by_owners = defaultdict(list)
-    for row in dict.fromkeys(row for rows in own.values() for row in rows):
-        by_owners[tuple(name for name in own if row in own[name])].append(row)
-    groups = {}
-    for owners, rows in by_owners.items():
-        if len(owners) > 1 and len(rows) >= FEWEST_SHARED:
-            is_one_group = {row.top_key for row in rows} == {rows[0].key}
-            names = [rows[0].key] if is_one_group else owners
-            title = f"Shared {'group' if is_one_group else 'by'} {listed(f'`{n}`' for n in names)}"
-            groups[title] = list(owners), rows
-    return groups
+    for block, names in owners_of.items():
+        by_owners[tuple(names)] += block
+    return {
+        "Shared " + listed(dict.fromkeys(f"`{row.top_key}`" for row in rows)): (owners, rows)
+        for owners, rows in by_owners.items()
+        if len(owners) > 1 and len(rows) >= FEWEST_SHARED
+    }
 
 
 def page() -> str:
