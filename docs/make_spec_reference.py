@@ -21,10 +21,13 @@ OPENING = """\
 
 <!-- Do not edit: `python docs/make_spec_reference.py` writes this page from the models. -->
 
-Every key that procap accepts. `limits.lower` stands for `limits: {lower: ...}`. [text] is a list of text,
-and a list of one needs no brackets. A key that is required in an optional group is needed only if that
-group is given. An analysis may refuse a choice that does not suit it or its other keys.
-[Specs](specs.md) explains how keys combine, and [Choosing an analysis](choosing.md) links to the methods.
+Every key that procap accepts. [Specs](specs.md) explains how keys combine, and
+[Choosing an analysis](choosing.md) links to the methods.
+
+- `limits.lower` stands for `limits: {lower: ...}`.
+- [text] is a list of text. A list of one needs no brackets.
+- A key that is required in an optional group is needed only if that group is given.
+- An analysis may refuse a choice that does not suit it or its other keys.
 """
 FEWEST_SHARED = 3
 """Fewer keys than this are repeated, which is easier to read than a link."""
