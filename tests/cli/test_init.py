@@ -102,3 +102,11 @@ def test_refusals_overwrite_nothing(name, cause):
     finished = procap_command("init", name)
     assert (finished.exit_code, cause in finished.stderr) == (2, True)
     assert [path.read_text() for path in Path().glob("*.yaml")] == ["mine"]
+
+
+def test_a_split_is_suggested_for_categories_and_not_for_occasional_remarks():
+    rows = (f"{10 + i / 10},{'AB'[i % 2]},{'Dropped' * (i == 3)}\n" for i in range(12))
+    procap_command("init", write("pins.csv", "diameter,spindle,note\n" + "".join(rows)))
+    text = Path("pins.yaml").read_text("utf-8")
+    assert "by: [spindle]" in text
+    assert "by: [note]" not in text
