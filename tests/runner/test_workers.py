@@ -165,7 +165,7 @@ def test_a_pdf_made_in_parts_is_the_pdf_made_whole(monkeypatch):
     def structure(content):
         reader = PdfReader(io.BytesIO(content))
         bookmarks = [(b.title, reader.get_destination_page_number(b)) for b in reader.outline]
-        pictures = [len(page.images) for page in reader.pages]
+        pictures = [{image.data for image in page.images} for page in reader.pages]
         return bookmarks, pictures, sorted(reader.attachments), reader.pages[-1].mediabox
 
     assert structure(joined) == structure(whole)
