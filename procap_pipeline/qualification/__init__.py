@@ -1,0 +1,1 @@
+"""`procap validate`: worked examples with known answers, run on the installed copy."""
