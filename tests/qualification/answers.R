@@ -239,6 +239,14 @@ p <- johnson$x
 model_case("Johnson curve", "johnson", in_r("the curve with the sample's four moments", "nleqslv"),
   mean(x) + sd(x) * (link((qnorm(SPREAD) - p[1]) / p[2]) - moments(p)[1]) / moments(p)[2])
 
+many <- round(rgamma(1500, 6, 10), 4)
+write.csv(data.frame(runout = many), data_path("simulated_check_runout.csv"), row.names = FALSE, quote = FALSE)
+points <- quantile(many, SPREAD, type = 6, names = FALSE)
+case("capability", "Empirical percentiles", "simulated_check_runout.csv",
+  "columns: {value: runout}, limits: {lower: 0.05, upper: 2}, distribution: empirical",
+  check(in_r("quantile, of type 6"), FITTED, pp.estimate = 1.95 / width(points),
+    ppu.estimate = (2 - points[2]) / (points[3] - points[2])))
+
 # ---- Bayesian capability -----------------------------------------------------------------------
 
 packs <- read("juice_packs.csv")
@@ -486,7 +494,7 @@ spring_case("Weibull with suspensions", "intervals: likelihood",
   check(SURVREG, FITTED, failures = sum(failed), parameters = weibull_of(fit), log_likelihood = fit$loglik[2],
     `reliability[1].estimate` = pweibull(500, 1 / fit$scale, exp(coef(fit)), FALSE)),
   check(in_r("uniroot on the profile likelihood"), FITTED,
-    parameters.shape = interval(0, likelihood_limits(of_shape, 1 / fit$scale))[-1],
+    parameters.shape = interval(1 / fit$scale, likelihood_limits(of_shape, 1 / fit$scale))[-1],
     `percentiles[1]` = c(interval(life, likelihood_limits(of_b10, life)), bound = likelihood_limits(of_b10, life, 0.9)[1])),
   check(in_r("survfit, for the Kaplan-Meier estimate", "survival"), FORMULA,
     `nonparametric.steps[10]` = list(reliability = curve$surv[10], lower = curve$lower[10], upper = curve$upper[10])))
@@ -518,7 +526,22 @@ spring_case("Rank regression on Y", "method: rank_y", check_line("lm on Benard's
 b <- coef(lm(log(cumsum(1 / (length(t) + 1 - order))) ~ log_t))
 spring_case("Hazard plot", "method: hazard", check_line("lm on Nelson's cumulative hazard", b[2], -b[1] / b[2]))
 
+other <- fit_life(Surv(-t, failed, type = "left") ~ 1, "extreme")
+spring_case("The largest extreme value model", "distribution: lev",
+  check(in_r("survreg on the negated times", "survival"), FITTED,
+    parameters = list(mu.estimate = -coef(other), sigma.estimate = other$scale)))
+x <- read("simulated_seal_strength.csv")$force
+shape <- root(function(k) gamma(1 + 2 / k) / gamma(1 + 1 / k)^2 - 1 - var(x) / mean(x)^2, c(2, 30))
+case("life", "Weibull by moments", "simulated_seal_strength.csv", "columns: {time: force}, method: moments",
+  check_line("uniroot on the coefficient of variation", shape, log(mean(x)) - lgamma(1 + 1 / shape)))
+
 grape <- packs$weight_g[packs$flavour == "grape"]
+threshold <- optimize(function(t) fit_life(Surv(grape - t) ~ 1, "lognormal")$loglik[2], min(grape) - c(5, 0.005),
+                      maximum = TRUE, tol = 1e-10)
+case("life", "Three-parameter lognormal", "juice_packs.csv",
+  "columns: {time: weight_g}, distribution: lognormal3, percentiles: [10], data: {where: {flavour: grape}}",
+  check(in_r("survreg, profiled over the threshold", "survival"), FITTED,
+    parameters.threshold.estimate = threshold$maximum, log_likelihood = threshold$objective))
 case("life", "Three-parameter Weibull", "juice_packs.csv",
   "columns: {time: weight_g}, distribution: weibull3, percentiles: [10], data: {where: {flavour: grape}}",
   check(in_r("survreg, profiled over the threshold", "survival"), FITTED,
@@ -541,7 +564,7 @@ steel_fit <- function(name, formula = Surv(cycles, status == "failed") ~ stress_
   survreg(formula, steels[steels$steel == name, ], dist = "lognormal", control = tight)
 }
 check_stress <- function(fit, at) {
-  check(SURVREG, FITTED, parameters = list(slope.estimate = coef(fit)[2], sigma.estimate = fit$scale),
+  check(SURVREG, FITTED, parameters.slope.estimate = coef(fit)[2], log_likelihood = fit$loglik[2],
     `percentiles[1].estimate` = b10(fit, at, type = "quantile"))
 }
 case("life", "Inverse power law", "steel_fatigue.csv",
@@ -603,6 +626,12 @@ case("life_anom", "Locations, from inspections", "router_bits.csv",
   "columns: {group: bit, lower: lower_in, upper: upper_in}, compare: location, decision_limits: large_sample",
   check(in_r("survreg, with a lower end of 0 as left-censored", "survival"), FITTED, groups = estimates(coef(common)),
     center = mean(coef(common)), common_scale = common$scale, log_likelihood = common$loglik[2]))
+error <- sigma(lm(weight_g ~ flavour, packs)) * sqrt(2 / 30)
+case("life_anom", "Two normal means", "juice_packs.csv", "columns: {group: flavour, time: weight_g}, distribution: normal",
+  check(in_r("t.test"), FORMULA, center = mean(packs$weight_g),
+    `groups[1].differs` = t.test(weight_g ~ flavour, packs, var.equal = TRUE)$p.value < 0.05),
+  simulated("half of Student's least significant difference", "groups[1].upper_limit",
+    function() mean(packs$weight_g) + quantile(rt(SAMPLES, 58), 0.975) * error / 2))
 rolling <- read("rolling_contact.csv")
 apart <- lapply(split(rolling$hours, rolling$tester), function(hours) fit_life(Surv(hours) ~ 1))
 scales <- sapply(apart, function(fit) fit$scale)

@@ -424,6 +424,25 @@ cases:
           model.percentiles.median: 0.493544686611
           model.percentiles.upper: 1.48711616748
           ppk.estimate: 1.51620224856
+  - title: Empirical percentiles
+    data: Simulated
+    spec:
+      analysis: capability
+      columns:
+        value: runout
+      limits:
+        lower: 0.05
+        upper: 2
+      distribution: empirical
+      data:
+        path: simulated_check_runout.csv
+    checks:
+      - source: 'R 4.2.2: quantile, of type 6'
+        tolerance:
+          relative: 1.0e-05
+        figures:
+          pp.estimate: 1.38076651511
+          ppu.estimate: 1.51207678371
   - title: Exact posterior for the strawberry packs
     data: Molina (2018), as printed by Gubreley, Gupta and Upadhyay
     result: weight_g (flavour strawberry)
@@ -450,16 +469,16 @@ cases:
           absolute: 0.001
         figures:
           verdict: fail
-          ppk.estimate: 0.507029816699
-          ppk.mean: 0.504798837674
-          ppk.bound: 0.344591716352
+          ppk.estimate: 0.507101343333
+          ppk.mean: 0.504797528402
+          ppk.bound: 0.344549425119
       - source: 'R 4.2.2: 4 million draws from the posterior on a grid and their shortest
           interval, whose ends are less sure'
         tolerance:
           absolute: 0.005
         figures:
-          ppk.lower: 0.317619791401
-          ppk.upper: 0.688550202704
+          ppk.lower: 0.316803430348
+          ppk.upper: 0.687645836677
   - title: Exact posterior for the grape packs
     data: Molina (2018), as printed by Gubreley, Gupta and Upadhyay
     result: weight_g (flavour grape)
@@ -486,16 +505,16 @@ cases:
           absolute: 0.001
         figures:
           verdict: fail
-          ppk.estimate: 0.574288801713
-          ppk.mean: 0.577038556733
-          ppk.bound: 0.345429864918
+          ppk.estimate: 0.574200722632
+          ppk.mean: 0.577035811731
+          ppk.bound: 0.345411417577
       - source: 'R 4.2.2: 4 million draws from the posterior on a grid and their shortest
           interval, whose ends are less sure'
         tolerance:
           absolute: 0.005
         figures:
-          ppk.lower: 0.301027524384
-          ppk.upper: 0.858679474359
+          ppk.lower: 0.30115109978
+          ppk.upper: 0.858745292271
   - title: Gibbs sampler for the grape packs
     data: Molina (2018), as printed by Gubreley, Gupta and Upadhyay
     spec:
@@ -515,7 +534,7 @@ cases:
         tolerance:
           absolute: 0.023
         figures:
-          ppk.estimate: 0.574288801713
+          ppk.estimate: 0.574200722632
   - title: Defectives on a p chart
     data: Simulated
     spec:
@@ -662,9 +681,9 @@ cases:
       - source: 'R 4.2.2: survreg, with the pivot of the first percentile; 20 runs
           of 20,000 samples, and four times their deviation'
         tolerance:
-          absolute: 0.031
+          absolute: 0.032
         figures:
-          lower: 4.86528876735
+          lower: 4.86526097498
   - title: ANOVA with the interaction kept
     data: Simulated
     spec:
@@ -835,11 +854,11 @@ cases:
         tolerance:
           relative: 1.0e-05
         figures:
-          variance.part.estimate: 3.84478876437e-05
-          variance.operator.estimate: 3.76272114115e-07
-          variance.repeatability.estimate: 4.94780369748e-07
-          percent_study_variation.estimate: 14.8840548046
-          percent_tolerance.estimate: 11.1996231042
+          variance.part.estimate: 3.84478834446e-05
+          variance.operator.estimate: 3.76272119315e-07
+          variance.repeatability.estimate: 4.94780376393e-07
+          percent_study_variation.estimate: 14.8840556983
+          percent_tolerance.estimate: 11.1996231804
           ndc: 9
   - title: Type 1 study
     data: Simulated
@@ -1311,6 +1330,60 @@ cases:
         figures:
           parameters.shape.estimate: 6.73319491493
           parameters.scale.estimate: 839.396791197
+  - title: The largest extreme value model
+    data: Simulated
+    spec:
+      analysis: life
+      columns:
+        time: kilocycles
+        status: status
+      percentiles: 10
+      times: 500
+      distribution: lev
+      data:
+        path: simulated_spring_life.csv
+    checks:
+      - source: 'R survival 3.5-3: survreg on the negated times'
+        tolerance:
+          relative: 1.0e-05
+        figures:
+          parameters.mu.estimate: 726.928647837
+          parameters.sigma.estimate: 142.708811588
+  - title: Weibull by moments
+    data: Simulated
+    spec:
+      analysis: life
+      columns:
+        time: force
+      method: moments
+      data:
+        path: simulated_seal_strength.csv
+    checks:
+      - source: 'R 4.2.2: uniroot on the coefficient of variation'
+        tolerance:
+          relative: 1.0e-08
+        figures:
+          parameters.shape.estimate: 9.34912064813
+          parameters.scale.estimate: 9.32972390614
+  - title: Three-parameter lognormal
+    data: Molina (2018), as printed by Gubreley, Gupta and Upadhyay
+    spec:
+      analysis: life
+      columns:
+        time: weight_g
+      distribution: lognormal3
+      percentiles: 10
+      data:
+        path: juice_packs.csv
+        where:
+          flavour: grape
+    checks:
+      - source: 'R survival 3.5-3: survreg, profiled over the threshold'
+        tolerance:
+          relative: 1.0e-05
+        figures:
+          parameters.threshold.estimate: 20.1528395501
+          log_likelihood: -13.4077242644
   - title: Three-parameter Weibull
     data: Molina (2018), as printed by Gubreley, Gupta and Upadhyay
     spec:
@@ -1387,7 +1460,7 @@ cases:
           relative: 1.0e-05
         figures:
           parameters.slope.estimate: -14.8785550487
-          parameters.sigma.estimate: 1.2330176994
+          log_likelihood: -146.211033812
           percentiles[1].estimate: 1030115.66639
   - title: Arrhenius
     data: Simulated
@@ -1406,9 +1479,9 @@ cases:
         tolerance:
           relative: 1.0e-05
         figures:
-          parameters.slope.estimate: 0.672427094502
-          parameters.sigma.estimate: 0.394039879387
-          percentiles[1].estimate: 15780.2668245
+          parameters.slope.estimate: 0.648447158147
+          log_likelihood: -188.12994037
+          percentiles[1].estimate: 17948.5121561
   - title: The z-score index of censored lifetimes
     data: Simulated
     spec:
@@ -1469,9 +1542,9 @@ cases:
       - source: 'R 4.2.2: the line''s pivot; 20 runs of 20,000 samples, and four times
           their deviation'
         tolerance:
-          absolute: 0.0079
+          absolute: 0.0093
         figures:
-          reliability.bound: 0.837103715257
+          reliability.bound: 0.837324197221
   - title: Logarithms on a normal plot
     data: Zorich (2014)
     spec:
@@ -1498,9 +1571,9 @@ cases:
       - source: 'R 4.2.2: the line''s pivot; 20 runs of 20,000 samples, and four times
           their deviation'
         tolerance:
-          absolute: 0.0098
+          absolute: 0.0096
         figures:
-          reliability.bound: 0.775134201316
+          reliability.bound: 0.775372634102
   - title: Locations, from inspections
     data: Phadke (1986)
     spec:
@@ -1525,6 +1598,29 @@ cases:
           center: 6.25298242638
           common_scale: 2.72364940142
           log_likelihood: -52.8341406397
+  - title: Two normal means
+    data: Molina (2018), as printed by Gubreley, Gupta and Upadhyay
+    spec:
+      analysis: life_anom
+      columns:
+        group: flavour
+        time: weight_g
+      distribution: normal
+      data:
+        path: juice_packs.csv
+    checks:
+      - source: 'R 4.2.2: t.test'
+        tolerance:
+          relative: 1.0e-08
+        figures:
+          center: 21.0772
+          groups[1].differs: false
+      - source: 'R 4.2.2: half of Student''s least significant difference; 20 runs
+          of 20,000 samples, and four times their deviation'
+        tolerance:
+          absolute: 0.0062
+        figures:
+          groups[1].upper_limit: 21.2200069662
   - title: Scales, with Bonferroni limits
     data: McCool (1983)
     spec:
@@ -1550,15 +1646,15 @@ cases:
       - source: 'R 4.2.2: Weibull fits to ten groups of ten; 20 runs of 20,000 samples,
           and four times their deviation'
         tolerance:
-          absolute: 0.0015
+          absolute: 0.0018
         figures:
-          groups[1].lower_limit: 0.0768386370425
+          groups[1].lower_limit: 0.0767611769135
       - source: 'R 4.2.2: Weibull fits to ten groups of ten; 20 runs of 20,000 samples,
           and four times their deviation'
         tolerance:
-          absolute: 0.0036
+          absolute: 0.0041
         figures:
-          groups[1].upper_limit: 0.346312796196
+          groups[1].upper_limit: 0.345676662081
   - title: Scales, with maximum modulus limits
     data: McCool (1983)
     spec:
@@ -1574,9 +1670,9 @@ cases:
       - source: 'R 4.2.2: Weibull fits to ten groups of ten; 20 runs of 20,000 samples,
           and four times their deviation'
         tolerance:
-          absolute: 0.0051
+          absolute: 0.0053
         figures:
-          groups[1].upper_limit: 0.390466881638
+          groups[1].upper_limit: 0.390511173343
   - title: Percentiles under stress
     data: Nelson (1990)
     spec:

@@ -1,0 +1,53 @@
+"""Show what `validate` finds, write its reports, and give its exit code."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from procap_pipeline.cli.console import Terminal
+from procap_pipeline.errors import some_of
+from procap_pipeline.formatting import count_of
+from procap_pipeline.qualification.record import Qualification
+from procap_pipeline.qualification.report import render, shown
+from procap_pipeline.qualification.run import qualify
+from procap_pipeline.runner.files import write_atomically
+
+
+def validate(terminal: Terminal, out: Path, formats: Sequence[str]) -> int:
+    with terminal.contained("validate"):
+        with terminal.working("Running the worked examples"):
+            qualification = qualify()
+        _show(terminal, qualification)
+        contents = {}
+        for format_ in formats:
+            path = out / f"qualification.{format_}"
+            # A missing PDF library must not cost the other formats.
+            with terminal.contained(str(path)), terminal.working(f"Writing {path.name}"):
+                contents[path] = render(qualification, format_)
+            if path not in contents and path.exists():
+                terminal.warn(f"Left from an earlier run, and now out of date: {path}.")
+        write_atomically(contents)
+        if contents:
+            terminal.say(f"Wrote {some_of(contents)}.")
+        return terminal.exit_code(failed=qualification.verdict == "fail")
+    return terminal.exit_code()
+
+
+def _show(terminal: Terminal, qualification: Qualification) -> None:
+    for case in qualification.cases:
+        place = f"{case.analysis}, {case.title}"
+        if case.error:
+            terminal.warn(f"{place}: the study gave no figures. {case.error}")
+            continue
+        for row in case.rows:
+            if not row.passed:
+                terminal.warn(
+                    f"{place}: {row.key}: expected {shown(row.expected)}, got {shown(row.got)}."
+                )
+    if qualification.not_covered:
+        terminal.warn(f"Installed, but not covered: {', '.join(qualification.not_covered)}.")
+    agreed = qualification.figures - qualification.failed
+    terminal.say(
+        f"{'Qualified' if qualification.verdict == 'pass' else 'NOT qualified'}: "
+        f"{agreed:,} of {count_of(qualification.figures, 'figure')} agree, "
+        f"in {count_of(len(qualification.cases), 'worked example')}."
+    )
