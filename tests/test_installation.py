@@ -41,7 +41,7 @@ def install():
 
 @pytest.fixture
 def source():
-    for name in ("procap_pipeline", "templates"):
+    for name in ("procap_pipeline", "templates", "examples/data"):
         shutil.copytree(
             ROOT / name, Path("source", name), ignore=shutil.ignore_patterns("__pycache__")
         )
@@ -69,6 +69,11 @@ def test_a_wheel_built_from_the_source_archive_and_an_outside_plugin(install, so
         "Yield 0.967, with an interval"
         in pdf_pages(Path("reports/juice_yield.pdf").read_bytes())[-1]
     )
+
+    # The wheel carries the worked examples and their data, and every figure agrees.
+    call(procap, "validate", "--format", "json,html")
+    record = json.loads(Path("reports/qualification.json").read_bytes())
+    assert (record["verdict"], record["not_covered"]) == ("pass", ["first_pass_yield"])
 
 
 def test_from_a_git_url(install, source):

@@ -26,8 +26,8 @@ from procap_pipeline.version import __version__
 
 app = typer.Typer(
     help="Process capability and reliability reports from YAML study specs.",
-    epilog="Exit codes: 0 done; 1 a verdict reached --fail-on, or verify found a difference; "
-    "2 input refused; 3 delivery failed, or an internal error.",
+    epilog="Exit codes: 0 done; 1 a verdict reached --fail-on, or verify or validate found a "
+    "difference; 2 input refused; 3 delivery failed, or an internal error.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -199,6 +199,26 @@ def diff(
 
     terminal = Terminal(debug=debug or context.obj)
     raise typer.Exit(tracing.diff(terminal, before, after, everything=everything))
+
+
+@app.command()
+def validate(
+    context: typer.Context,
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where to write.")] = Path(
+        "reports"
+    ),
+    formats: Annotated[
+        list[str] | None,
+        typer.Option("--format", metavar="html,pdf,json", help="What to write. [default: all]"),
+    ] = None,
+    debug: Debug = False,
+) -> None:
+    """Run worked examples on this installation, and write a qualification report."""
+    from procap_pipeline.cli import qualifying
+    from procap_pipeline.cli.console import Terminal
+
+    chosen = qualifying.chosen_formats(formats)
+    raise typer.Exit(qualifying.validate(Terminal(debug=debug or context.obj), out, chosen))
 
 
 @app.command()

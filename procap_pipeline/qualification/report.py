@@ -10,6 +10,8 @@ from procap_pipeline.report.environment import environment
 from procap_pipeline.report.pdf import render_pdf
 from procap_pipeline.results.study import Appearance
 
+FORMATS = ("html", "pdf", "json")
+
 
 def render(qualification: Qualification, format_: str) -> bytes:
     match format_:
@@ -26,7 +28,9 @@ def shown(value: Value | None) -> str:
     """With enough digits that the tightest tolerance can be checked by eye."""
     if isinstance(value, bool):
         return json.dumps(value)
-    return "no figure" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return "no figure" if value is None else str(value)
 
 
 def _html(qualification: Qualification, *, for_pdf: bool) -> str:

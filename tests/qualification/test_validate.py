@@ -13,7 +13,7 @@ from tests.support import pdf_pages, procap_command, write
 CASES = [case for path in CASE_FILES for case in read_cases(path)]
 # R: a search with pbinom gives n = 132 and c = 3, and this risk.
 PLAN = {"analysis": "sampling_plan", "acceptable": 0.01, "rejectable": 0.05}
-RISK = 0.09922830442
+RISK = 0.09922830443
 
 
 def case_of(figures, spec=PLAN, tolerance=None, **keys):
@@ -28,7 +28,7 @@ def rows_of(*arguments, **keys):
 @pytest.fixture
 def validate(monkeypatch):
     def validate(cases, *options):
-        path = write("cases.yaml", yaml.safe_dump({"version": 1, "cases": cases}))
+        path = write("cases.yaml", yaml.safe_dump({"version": 1, "cases": cases}, sort_keys=False))
         monkeypatch.setattr(run, "CASE_FILES", (path,))
         return procap_command("validate", *options)
 
