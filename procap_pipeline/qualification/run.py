@@ -50,7 +50,8 @@ def run_case(case: Case) -> CaseResult:
             sha256 = hashlib.sha256((DATA / case.file).read_bytes()).hexdigest()
         figures = _figures_of(case)
     except InputError as refusal:
-        error = str(refusal)
+        # Their places are in a folder that no longer exists.
+        error = " ".join(problem.message for problem in refusal.problems)
     except Exception as crash:
         error = f"{type(crash).__name__}: {crash}".splitlines()[0]
     return CaseResult(

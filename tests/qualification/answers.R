@@ -587,7 +587,7 @@ case("life_capability", "The z-score index of censored lifetimes", "simulated_sp
 n <- -1 / log(0.99)
 y <- log(-log(1 - (c(1:floor(n), n) - 0.3) / (n + 0.4)))
 case("life_capability", "Planning figures for a reliability of 0.99", NULL, "requirement: {reliability: 0.99, time: 1500, shape: 3}",
-  check(in_r("the formulas of Pina-Monarez and others (2017)"), FORMULA, sample_size = n,
+  check(in_r("the formulas of Pi\u00f1a-Monarez and others (2017)"), FORMULA, sample_size = n,
     cp = width(y) / (6 * sd(y)), cpl = (mean(y) - min(y)) / (3 * sd(y)), cpu = (max(y) - mean(y)) / (3 * sd(y))))
 
 # ---- Reliability plots -------------------------------------------------------------------------
@@ -667,5 +667,5 @@ verbatim <- function(text) structure(text, class = "verbatim")
 real <- function(x) verbatim(sub("^(-?[0-9]+)(e|$)", "\\1.0\\2", sprintf("%.12g", x)))
 text <- yaml::as.yaml(list(version = 1L, cases = cases), indent.mapping.sequence = TRUE,
   handlers = list(numeric = real, logical = function(x) verbatim(tolower(x))))
-cat("# Written by tests/qualification/answers.R. Change that, and not this.\n", text, sep = "",
-    file = "procap_pipeline/qualification/cases/computed.yaml")
+writeLines(c("# Written by tests/qualification/answers.R. Change that, and not this.\n", text),
+           "procap_pipeline/qualification/cases/computed.yaml", sep = "", useBytes = TRUE)

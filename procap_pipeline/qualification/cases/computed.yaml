@@ -854,11 +854,11 @@ cases:
         tolerance:
           relative: 1.0e-05
         figures:
-          variance.part.estimate: 3.84478834446e-05
-          variance.operator.estimate: 3.76272119315e-07
-          variance.repeatability.estimate: 4.94780376393e-07
-          percent_study_variation.estimate: 14.8840556983
-          percent_tolerance.estimate: 11.1996231804
+          variance.part.estimate: 3.84478876437e-05
+          variance.operator.estimate: 3.76272114115e-07
+          variance.repeatability.estimate: 4.94780369748e-07
+          percent_study_variation.estimate: 14.8840548046
+          percent_tolerance.estimate: 11.1996231042
           ndc: 9
   - title: Type 1 study
     data: Simulated
@@ -1508,7 +1508,7 @@ cases:
         time: 1500
         shape: 3
     checks:
-      - source: 'R 4.2.2: the formulas of Pina-Monarez and others (2017)'
+      - source: 'R 4.2.2: the formulas of Piña-Monarez and others (2017)'
         tolerance:
           relative: 1.0e-08
         figures:
