@@ -140,7 +140,7 @@ def audit(
     fail_on: Threshold = None,
     debug: Debug = False,
 ) -> None:
-    """Run a month's studies, and write its scorecard and each supplier's pack."""
+    """Make a month's scorecard and suppliers' packs."""
     if not (periods := period.since(since or period)):
         raise typer.BadParameter("It is later than --period.", param_hint="--since")
 
@@ -193,7 +193,7 @@ def diff(
     everything: Annotated[bool, typer.Option("--all", help="List every figure.")] = False,
     debug: Debug = False,
 ) -> None:
-    """Say what changed between two results: spec, data, figures and verdicts."""
+    """Say what changed between two results."""
     from procap_pipeline.cli import tracing
     from procap_pipeline.cli.console import Terminal
 
