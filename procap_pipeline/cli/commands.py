@@ -213,7 +213,7 @@ def validate(
     ] = None,
     debug: Debug = False,
 ) -> None:
-    """Run worked examples on this installation, and write a qualification report."""
+    """Qualify this installation on worked examples."""
     from procap_pipeline.cli import qualifying
     from procap_pipeline.cli.console import Terminal
 

@@ -98,25 +98,30 @@ def _joined(part: _Part) -> bytes:
 
 def _set_on(pdf: Any, blanks: Iterator[int], content: bytes) -> None:
     """A sheet becomes its page's own content, which the manifest hashes, and draws the margins."""
-    from pydyf import Array, Dictionary, Stream
+    from pydyf import Array, Stream
     from pypdf import PdfReader
 
     copier = _Copier(pdf)
     for sheet in PdfReader(io.BytesIO(content)).pages:
         page = pdf.objects[next(blanks)]
-        margins = pdf.objects[int(page["Contents"].split()[0])]
+        margins = _object(pdf, page["Contents"])
         margins.extra |= {
             "Type": "/XObject",
             "Subtype": "/Form",
             "BBox": Array(page["MediaBox"]),
             "Resources": page["Resources"],
         }
-        resources: Any = sheet["/Resources"]
-        pictures = copier.copy(resources.get("/XObject", {})) | {"Margins": margins.reference}
-        drawing = [b"q", sheet["/Contents"].get_data(), b"Q /Margins Do"]  # type: ignore[attr-defined]
-        pdf.add_object(contents := Stream(drawing, compress=True))
-        page["Contents"] = contents.reference
-        page["Resources"] = Dictionary(copier.copy(resources) | {"XObject": Dictionary(pictures)})
+        resources, name = copier.copy(sheet.raw_get("/Resources")), f"Margins{margins.number}"
+        _object(pdf, resources)["XObject"][name] = margins.reference
+        drawing: Any = sheet["/Contents"]
+        pdf.add_object(
+            contents := Stream(["q", drawing.get_data(), f"Q /{name} Do"], compress=True)
+        )
+        page["Contents"], page["Resources"] = contents.reference, resources
+
+
+def _object(pdf: Any, reference: bytes) -> Any:
+    return pdf.objects[int(reference.split()[0])]
 
 
 class _Copier:
@@ -130,14 +135,15 @@ class _Copier:
         from pydyf import Array, Dictionary, Stream
         from pypdf import generic
 
-        if isinstance(item, generic.IndirectObject):
+        # isinstance is slow on pypdf's classes, which are protocols.
+        if type(item) is generic.IndirectObject:
             if item.idnum not in self._references:
                 self._pdf.add_object(copied := self.copy(item.get_object()))
                 self._references[item.idnum] = copied.reference
             return self._references[item.idnum]
         if isinstance(item, dict):
             entries = {key[1:]: self.copy(value) for key, value in item.items()}
-            if isinstance(item, generic.StreamObject):
+            if hasattr(item, "_data"):
                 return Stream([item._data], entries)  # Still compressed, as its /Filter says.
             return Dictionary(entries)
         if isinstance(item, list):
