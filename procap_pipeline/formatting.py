@@ -23,7 +23,9 @@ def fixed(value: float | None, decimals: int, thresholds: Sequence[float] = ()) 
     if value and (abs(value) >= 1e15 or (decimals > 12 and abs(value) < 1e-9)):
         digits = decimals + math.floor(math.log10(abs(value)))
         return f"{value:.{min(max(digits, 0), 14)}e}"
-    while any((round(value, decimals) >= limit) != (value >= limit) for limit in thresholds):
+    while thresholds and any(
+        (round(value, decimals) >= limit) != (value >= limit) for limit in thresholds
+    ):
         decimals += 1
     return f"{round(value, decimals):z.{max(decimals, 0)}f}"
 

@@ -65,8 +65,8 @@ def analyse_all(orders: Sequence[Order], workers: Workers) -> list[Analysed]:
         done.append(_analysed(orders[len(done)]))
         # The first pays for imports and for parsing, and a few are too few to time.
         if len(done) == 1:
-            start = time.process_time()
-        elif (spent := time.process_time() - start) > 0.1:
+            start = time.perf_counter()
+        elif (spent := time.perf_counter() - start) > 0.1:
             pace = spent / (len(done) - 1)
     return done
 

@@ -1,6 +1,9 @@
 """Make a result of an analysis's outcome, the findings on its data and any linked studies."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 from procap_pipeline.results.outcome import MOST_SERIOUS_FIRST, Finding, Outcome, Severity
 from procap_pipeline.results.plain import to_plain
@@ -43,11 +46,29 @@ def completed(
         values=to_plain(outcome.values),
         findings=findings,
         methods=outcome.methods,
-        settings=spec.model_dump(
-            mode="json", by_alias=True, exclude=_NOT_SETTINGS, warnings=False, fallback=str
-        ),
+        settings=_settings(_ByIdentity(spec)),
         links=dict(links),
         plot_data=to_plain(outcome.plot_data),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _ByIdentity:
+    """Specs hold lists, so they do not hash. The groups of a characteristic share one object."""
+
+    spec: Spec
+
+    def __hash__(self) -> int:
+        return id(self.spec)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _ByIdentity) and other.spec is self.spec
+
+
+@lru_cache(maxsize=1)
+def _settings(of: _ByIdentity) -> dict[str, Any]:
+    return of.spec.model_dump(
+        mode="json", by_alias=True, exclude=_NOT_SETTINGS, warnings=False, fallback=str
     )
 
 

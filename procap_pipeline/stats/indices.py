@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -160,12 +161,22 @@ def _with_total(below: float | None, above: float | None) -> PartsPerMillion:
 
 
 def _normal_interval(value: float, error: float, confidence: float) -> Estimate:
-    two_sided, one_sided = special.ndtri([(1 + confidence) / 2, confidence]).tolist()
+    two_sided, one_sided = _normal_factors(confidence)
     margin = two_sided * error
     return Estimate(value, value - margin, value + margin, value - one_sided * error)
 
 
 def _chi_interval(value: float, df: float, confidence: float, scale: float = 1.0) -> Estimate:
-    tails = [(1 + confidence) / 2, (1 - confidence) / 2, confidence]
-    lower, upper, bound = (value * scale * np.sqrt(special.chdtri(df, tails) / df)).tolist()
+    lower, upper, bound = [value * scale * factor for factor in _chi_factors(df, confidence)]
     return Estimate(value, min(lower, value), max(upper, value), min(bound, value))
+
+
+@lru_cache(maxsize=8)
+def _normal_factors(confidence: float) -> tuple[float, ...]:
+    return tuple(special.ndtri([(1 + confidence) / 2, confidence]).tolist())
+
+
+@lru_cache(maxsize=64)
+def _chi_factors(df: float, confidence: float) -> tuple[float, ...]:
+    tails = [(1 + confidence) / 2, (1 - confidence) / 2, confidence]
+    return tuple(np.sqrt(special.chdtri(df, tails) / df).tolist())

@@ -1,8 +1,7 @@
 """Summary statistics of one sample."""
 
+import math
 from dataclasses import dataclass
-
-import numpy as np
 
 from procap_pipeline.stats.base import EstimationError, Floats, Sigma
 
@@ -32,15 +31,16 @@ def summarise(ordered: Floats) -> Summary:
             f"There {found}, and a spread needs at least two. Check the data and any filters."
         )
     minimum, maximum = float(ordered[0]), float(ordered[-1])
-    mean = float(ordered.mean())
-    deviation = float(ordered.std(ddof=1))
+    mean = float(ordered.sum()) / n
+    offsets = ordered - mean
+    deviation = math.sqrt((offsets * offsets).sum() / (n - 1))
     # 0.1 + 0.2 and 0.3 are one reading, though their last bits differ.
-    if deviation == 0 or maximum - minimum <= 8 * np.spacing(abs(mean)):
+    if deviation == 0 or maximum - minimum <= 8 * math.ulp(mean):
         raise EstimationError(
             f"All {n} readings are {mean:.12g}, so there is no variation to measure. "
             "Use a gage with finer resolution, or export more digits."
         )
-    scores = (ordered - mean) / deviation
+    scores = offsets / deviation
     squares = scores * scores
     skewness = kurtosis = None
     if n > 2:

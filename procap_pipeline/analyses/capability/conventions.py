@@ -1,5 +1,6 @@
 """What the conventions change: defaults and printed labels, never the meaning of a result key."""
 
+from functools import cache
 from typing import Literal, TypeAlias
 
 from procap_pipeline.stats.control_charts import ChartKind
@@ -43,6 +44,7 @@ def default_chart(estimator: Estimator, groups: Subgroups) -> ChartKind:
     return "xbar_r" if estimator == "rbar" or (estimator == "pooled" and small) else "xbar_s"
 
 
+@cache
 def index_labels(convention: Convention, *, machine: bool, stable: bool) -> dict[str, str]:
     """The printed name of each result key."""
     # ISO 22514 gives the name Cp to the overall spread of a stable process.
