@@ -15,6 +15,7 @@ from procap_pipeline.stats.change import exceeds_noise
 
 _ABSENT = object()
 _ROUNDING = 1e-12
+_CHOOSE_ROWS = ("date", "supplier", "characteristic")
 
 
 @dataclass(frozen=True)
@@ -157,10 +158,16 @@ def _figure_changes(before: Result, after: Result, most: int | None) -> Iterator
 
 def method_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Change]:
     """The changes of settings that make two figures unlike, whatever their data."""
-    unrelated = ("data", "exclude", "columns", "seed")
-    old, new = ({k: v for k, v in each.items() if k not in unrelated} for each in (before, after))
+    old, new = map(_method_of, (before, after))
     # A key that only one has came with a version of procap, and holds its default.
     return [c for c in changes_between(old, new) if _ABSENT not in (c.before, c.after)]
+
+
+def _method_of(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A column may be renamed, but to take up subgroups, say, is another method."""
+    method = {k: v for k, v in settings.items() if k not in ("data", "exclude", "seed")}
+    roles = settings.get("columns", {}).items()
+    return method | {"columns": {k: bool(v) for k, v in roles if k not in _CHOOSE_ROWS}}
 
 
 def _shown(value: object, digits: int) -> str:

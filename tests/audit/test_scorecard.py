@@ -96,6 +96,7 @@ def test_changes_against_noise():
         ({"limits": {"lower": 9.4, "upper": 10.3}}, ["limits.upper: 10.6 → 10.3"], [], "Limits"),
         ({"sigma_width": 8}, [], ["sigma_width"], "Method"),
         ({"acceptance": {"index": "cpk"}}, [], ["acceptance.index"], "Method"),
+        ({"columns": STUDY["columns"] | {"subgroup": "date"}}, [], ["columns.subgroup"], "Method"),
     ],
 )
 def test_a_change_of_limits_or_method_is_flagged_and_not_judged(keys, limits, method, words):
