@@ -9,6 +9,7 @@ from difflib import SequenceMatcher
 from functools import cache
 from itertools import combinations
 
+from procap_pipeline.audit.common_words import COMMON_WORDS
 from procap_pipeline.audit.spec import AuditSpec
 from procap_pipeline.sources.names import fold, tidy
 
@@ -19,6 +20,7 @@ _LEGAL_ENDING = re.compile(rf"( ({_LEGAL_FORMS.replace(' ', '|')}))+$")
 _RESERVED_ON_WINDOWS = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", re.IGNORECASE)
 # Scripts that put no spaces between words.
 _UNSPACED = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
+_MORE_THAN_A_CODE = re.compile(rf"[^\W\d]..|.[^\W\d].|..[^\W\d]|[{_UNSPACED}].")
 _TRANSLITERATED = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
@@ -70,18 +72,38 @@ class Mentions:
 
     def __init__(self, roster: Roster, harmless: Iterable[str]) -> None:
         self._meanings: dict[str, set[str]] = {}
-        for form in (_words, _stem):
-            for spelling, name in roster.spellings.items():
-                for variant in (spelling, spelling.casefold().translate(_TRANSLITERATED)):
-                    # Suppliers called A or 12 would be found in every shift and subgroup.
-                    letters = _run_together(form(variant))
-                    if re.search(rf"[^\W\d]..|.[^\W\d].|..[^\W\d]|[{_UNSPACED}].", letters):
+        self._in_full: set[str] = set()
+        self._words_of: dict[str, list[str]] = {}
+        for spelling, name in roster.spellings.items():
+            for variant in (spelling, spelling.casefold().translate(_TRANSLITERATED)):
+                self._words_of.setdefault(name, []).append(f" {_words(variant)} ")
+                self._in_full.add(_run_together(_words(variant)))
+                for letters in map(_run_together, (_words(variant), _stem(variant))):
+                    # Suppliers called A or 12 would be found in almost any text.
+                    if len(letters) > (2 if letters.isdecimal() else 1):
                         self._meanings.setdefault(letters, set()).add(name)
         self._meanings |= {_run_together(_words(phrase)): set() for phrase in harmless}
         self._longest = max(map(len, self._meanings), default=0)
 
-    def other_than(self, supplier: str, text: str) -> str | None:
-        """A supplier that the text names, if there is one besides `supplier`."""
+    def possible(self, supplier: str, text: str) -> str | None:
+        """A supplier that the text may name, if there is one besides `supplier`."""
+        return next((other for other, _ in self._others(supplier, text)), None)
+
+    def clear(self, supplier: str, text: str, *, is_label: bool = False) -> str | None:
+        """As `possible`, but not by a code, a common word or a part of the supplier's own name.
+
+        A label, such as a cell, that is a name and nothing else is clear even so.
+        """
+        for other, words in self._others(supplier, text):
+            letters = _run_together(words)
+            alone = is_label and words == _words(text) and letters in self._in_full
+            own = any(f" {words} " in name for name in self._words_of.get(supplier, []))
+            if _MORE_THAN_A_CODE.search(letters) and (alone or not (own or words in COMMON_WORDS)):
+                return other
+        return None
+
+    def _others(self, supplier: str, text: str) -> Iterator[tuple[str, str]]:
+        """Each with the words that name it."""
         words, start = _words(text).split(), 0
         while start < len(words):
             # The longest name wins, so that Acme Tools is no mention of Acme.
@@ -92,9 +114,8 @@ class Mentions:
                 if joined in self._meanings:
                     meant, step = self._meanings[joined], count
             if meant and supplier not in meant:
-                return min(meant)
+                yield min(meant), " ".join(words[start : start + step])
             start += step
-        return None
 
 
 def file_names(suppliers: Iterable[str]) -> dict[str, str]:

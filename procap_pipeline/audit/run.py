@@ -13,7 +13,7 @@ from procap_pipeline.audit.spec import Audit
 from procap_pipeline.audit.studies import Part, examine
 from procap_pipeline.audit.summary import Line, Pack, Summary, by_supplier, tally, worst
 from procap_pipeline.audit.tables import scorecard_workbook, summary_csv
-from procap_pipeline.errors import Problem
+from procap_pipeline.errors import Problem, quote, some_of
 from procap_pipeline.report.attachments import Attachment
 from procap_pipeline.runner.appearance import read_appearance
 from procap_pipeline.runner.execute import run_tasks, worker_died, workers_for
@@ -89,18 +89,25 @@ class AuditRun:
         notes = [*(p.message for p in self.problems), *notes_on_names(parts, lines, roster)]
         self.problems += [problem for part in parts for problem in part.problems]
 
-        mentions, contents = Mentions(roster, spec.not_suppliers), []
+        mentions, contents, dropped = Mentions(roster, spec.not_suppliers), [], list[str]()
         blank = Contents("", str(period), spec.audit, look, [], [])
         by_study = {part.study: part for part in parts}
         for supplier in filter(None, by_supplier(lines)):
             own = [entry for entry in entries if entry.line.supplier == supplier]
-            screened, held = contents_for(Screen(supplier, roster, mentions), own, by_study, blank)
+            screen = Screen(supplier, roster, mentions, dropped)
+            screened, held = contents_for(screen, own, by_study, blank)
             contents.append(screened)
             for line, note in held:
                 notes.insert(0, note)
                 self.problems.append(Problem(note))
                 # Its figure must not reach the supplier by a later month's trend, either.
                 lines[lines.index(line)] = line.model_copy(update={"figure": None})
+        if dropped:
+            notes.append(
+                "Left out of some packs, since it may name another supplier: "
+                f"{some_of(map(quote, dict.fromkeys(dropped)))}. "
+                "If it does not, list it under not_suppliers."
+            )
         return lines, notes, contents
 
     def _packs(

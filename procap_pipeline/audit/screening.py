@@ -1,9 +1,11 @@
 """Keep other suppliers' names out of the text that users wrote."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
+from procap_pipeline.analyses.registry import load_analysis
 from procap_pipeline.audit.roster import Mentions, Roster
 from procap_pipeline.audit.shares import Share, without_file_name
 from procap_pipeline.errors import quote
@@ -19,14 +21,21 @@ class Withheld(Exception):
 
 @dataclass(frozen=True)
 class Screen:
-    """What only describes a result is dropped. What it was computed from cannot be."""
+    """What only describes a result is dropped if it may name another supplier.
+
+    What the result was computed from cannot be dropped, so only a clear name there withholds it.
+    """
 
     supplier: str
     roster: Roster
     mentions: Mentions
+    dropped: list[str] = field(default_factory=list)
 
     def passes(self, text: str | None) -> bool:
-        return not (text and self.mentions.other_than(self.supplier, text))
+        if text and self.mentions.possible(self.supplier, text):
+            self.dropped.append(text)
+            return False
+        return True
 
     def text(self, text: str, otherwise: str) -> str:
         return text if self.passes(text) else otherwise
@@ -36,9 +45,9 @@ class Screen:
         dropped = [key for key in keys if not self.passes(getattr(appearance, key))]
         return appearance.model_copy(update=dict.fromkeys(dropped))
 
-    def require(self, value: object) -> None:
+    def require(self, value: object, *, labels: bool = False) -> None:
         for text in _texts(value):
-            if other := self.mentions.other_than(self.supplier, text):
+            if other := self.mentions.clear(self.supplier, text, is_label=labels):
                 raise Withheld(
                     f"{quote(text)} names {other}. Reword it, or list it under not_suppliers."
                 )
@@ -54,8 +63,11 @@ class Screen:
             )
         share = self._without_reasons(self._without_file_names(share))
         case, links = share.case, {key: self.share(link) for key, link in share.links.items()}
-        about = {k: v for k, v in case.about.items() if self.passes(k) and self.passes(v)}
-        about |= {"supplier": self.supplier} if "supplier" in case.about else {}
+        about = {
+            key: self.supplier if key == "supplier" else value
+            for key, value in case.about.items()
+            if key == "supplier" or (self.passes(key) and self.passes(value))
+        }
         paths = {key: self.text(link.spec, "(not named)") for key, link in case.links.items()}
         spec = case.spec and {k: v for k, v in case.spec.items() if k != "title"} | paths
         if spec:
@@ -64,7 +76,10 @@ class Screen:
                 {"rows": list(map(str, each.rows)), "reason": each.reason}
                 for each in (share.rows.excluded if share.rows else [])
             ]
-        self.require([case.name, case.group, *case.group, spec, case.rows and case.rows.words()])
+            choices = _choices_in(spec["analysis"].strip())
+            self.require([text for text in _texts(spec) if text not in choices])
+        self.require([case.name, *case.group, case.rows and case.rows.headings()])
+        self.require([case.group, case.rows and case.rows.words()], labels=True)
         self.require([finding.message for finding in case.findings_on_the_data])
         self.require(share.rows and [share.rows.columns, share.rows.where, *share.rows.where])
 
@@ -106,6 +121,20 @@ class Screen:
             "rows": share.rows.model_copy(update={"excluded": excluded}),
         }
         return share.model_copy(update=update)
+
+
+@cache
+def _choices_in(analysis: str) -> frozenset[str]:
+    """The words that a spec picks from. The distribution johnson is no supplier."""
+
+    def choices(schema: object) -> Iterator[str]:
+        if isinstance(schema, dict):
+            yield from _texts([schema.get("enum"), schema.get("const")])
+            schema = list(schema.values())
+        for part in schema if isinstance(schema, list) else []:
+            yield from choices(part)
+
+    return frozenset([analysis, *choices(load_analysis(analysis).spec.model_json_schema())])
 
 
 def _texts(value: Any) -> Iterator[str]:

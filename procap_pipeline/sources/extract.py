@@ -55,11 +55,13 @@ class Extract(BaseModel):
         """Of the cells alone, which stay the same when others' rows shift their row numbers."""
         return hashlib.sha256(self._frame().drop(_ROW).write_csv().encode()).hexdigest()
 
+    def headings(self) -> list[str]:
+        return self._frame().columns
+
     def words(self) -> list[str]:
-        """The headers, and each distinct cell that holds a letter."""
-        frame = self._frame()
-        cells = pl.concat(frame.get_columns()).unique(maintain_order=True)
-        return [*self.missing, *frame.columns, *cells.filter(cells.str.contains(r"\p{L}"))]
+        """The marks for a missing reading, and each distinct cell that holds a letter."""
+        cells = pl.concat(self._frame().get_columns()).unique(maintain_order=True)
+        return [*self.missing, *cells.filter(cells.str.contains(r"\p{L}"))]
 
     def table(self) -> Table:
         try:

@@ -160,25 +160,56 @@ def test_a_result_that_is_no_supplier_s_goes_to_the_team_alone():
     assert b"Side by side" not in pack("Acme") + pack("Borealis")
 
 
+@html_for_pdf
+def test_a_plain_word_or_a_part_of_one_s_own_name_withholds_nothing():
+    names = ["Acme", "Acme Metals", "Bolt Co", "Delta", "Johnson", "Supplier AB", "10234", "ZF"]
+    study = {
+        "title": "As agreed with 10234",
+        "about": {"second_source": "ZF"},
+        "columns": STUDY["columns"] | {"value": "delta", "subgroup": "lot"},
+        "distribution": "johnson",
+        "characteristics": [{"name": "Bolt length"}],
+    }
+    write_audit(names, study)
+    lots = [f"{row},ACME-{i // 5}" for i, row in enumerate(rows("Acme Metals"))]
+    write_data(lots, header="date,supplier,delta,lot")
+    finished = audit()
+    assert finished.exit_code == 0
+    assert 'another supplier: "ZF" and "As agreed with 10234"' in finished.stderr
+    found = [
+        word in pack("Acme_Metals") for word in (b"Bolt length", b"ACME-7", b"agreed", b">ZF<")
+    ]
+    assert found == [True, True, False, False]
+
+
 @pytest.mark.parametrize(
-    ("text", "named"),
+    ("text", "possible", "clear"),
     [
-        ("as at ACME.", "Acme"),
-        ("lots/acme_2026.csv", "Acme"),
-        ("fromAcme", "Acme"),
-        ("Acme Tools, line 2", None),
-        ("acmes", None),
-        ("mueller-2", "Müller GmbH"),
-        ("MULLER", "Müller GmbH"),
-        ("東洋精機の部品", "東洋精機"),
-        ("bolt length", None),
-        ("length at Bolt", "Bolt"),
-        ("shift A", None),
-        ("S1 0", None),
-        ("s-10", "S10"),
+        ("as at ACME.", "Acme", None),
+        ("Acme", "Acme", "Acme"),
+        ("lots/brindle_2026.csv", "Brindle", "Brindle"),
+        ("fromBrindle", "Brindle", "Brindle"),
+        ("Acme Tools, line 2", None, None),
+        ("brindles", None, None),
+        ("mueller-2", "Müller GmbH", "Müller GmbH"),
+        ("MULLER", "Müller GmbH", "Müller GmbH"),
+        ("東洋精機の部品", "東洋精機", "東洋精機"),
+        ("bolt length", None, None),
+        ("Bolt", "Bolt Co", None),
+        ("length at Bolt Co", "Bolt Co", "Bolt Co"),
+        ("Delta E", "Delta", None),
+        ("Delta E at Brindle", "Delta", "Brindle"),
+        ("DELTA", "Delta", "Delta"),
+        ("shift A", None, None),
+        ("3M", "3M", None),
+        ("lot 4711", "4711", None),
+        ("S1 0", None, None),
+        ("s-10", "S10", "S10"),
     ],
 )
-def test_mentions(text, named):
-    names = ["Acme", "Acme Tools", "Müller GmbH", "東洋精機", "Bolt", "A", "S10"]
-    roster = Roster(AuditSpec(audit="a", studies="s", suppliers=names))
-    assert Mentions(roster, ["Bolt length"]).other_than("Acme Tools", text) == named
+def test_mentions(text, possible, clear):
+    names = ["Acme", "Acme Tools", "Brindle", "Müller GmbH", "東洋精機", "Bolt Co", "Delta"]
+    roster = Roster(AuditSpec(audit="a", studies="s", suppliers=[*names, "A", "3M", "4711", "S10"]))
+    mentions = Mentions(roster, ["Bolt length"])
+    assert mentions.possible("Acme Tools", text) == possible
+    assert mentions.clear("Acme Tools", text, is_label=True) == clear
