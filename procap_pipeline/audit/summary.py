@@ -118,6 +118,10 @@ class Summary(Record):
     files: dict[str, str] = {}
     """The SHA-256 of each file of the revision, by its path."""
 
+    def says_the_same_as(self, other: "Summary") -> bool:
+        said = {"audit", "notes", "lines", "packs"}
+        return self.model_dump(include=said) == other.model_dump(include=said)
+
 
 def worst(statuses: Iterable[Status]) -> Status:
     return min(statuses, key=WORST_FIRST.index, default="missing")

@@ -2,12 +2,13 @@
 
 import contextlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import takewhile
 from time import sleep
 from typing import Literal
 
 from procap_pipeline.audit.archive import SUMMARY, Archive
-from procap_pipeline.audit.routes import Email, Webhook
+from procap_pipeline.audit.routes import Email, Folder, Webhook
 from procap_pipeline.audit.spec import Audit
 from procap_pipeline.audit.summary import Summary
 from procap_pipeline.delivery.folder import copy
@@ -35,9 +36,10 @@ def deliver(
         message = f"There is nothing to deliver. Run procap audit for {archive.period} first."
         raise InputError(Problem(message, str(archive.folder)))
     with contextlib.nullcontext() if dry_run else archive.locked(say):
-        summary = archive.summary(archive.revisions()[0])
+        revisions = map(archive.summary, archive.revisions())
+        summary = next(revisions)
         parcels = _parcels(audit, summary, say)
-        courier = _Courier(audit, archive)
+        courier = _Courier(audit, archive, list(takewhile(summary.says_the_same_as, revisions)))
         receipts = list(map(courier.standing_of, parcels))
         owed = [receipt for receipt in receipts if receipt.state == "owed"]
         if dry_run:
@@ -62,8 +64,9 @@ def _parcels(audit: Audit, summary: Summary, say: Callable[[str], None]) -> list
 
 
 class _Courier:
-    def __init__(self, audit: Audit, archive: Archive) -> None:
-        self._archive, self._folder = archive, audit.document.folder
+    def __init__(self, audit: Audit, archive: Archive, alike: list[Summary]) -> None:
+        """`alike` are the revisions just before the latest that say the same as it does."""
+        self._archive, self._folder, self._alike = archive, audit.document.folder, alike
         self._retry, email = audit.spec.deliver.retry, audit.spec.deliver.email
         self._ledger = Ledger(archive.folder / "deliveries.jsonl")
         self._mailer = email and Mailer(email, self._folder)
@@ -71,6 +74,10 @@ class _Courier:
     def standing_of(self, parcel: Parcel) -> Receipt:
         if self._ledger.has_sent(parcel):
             return Receipt(parcel, "sent before")
+        # Rows added for a later month make a revision, which only a copy of the archive needs.
+        for earlier in [] if isinstance(parcel.route, Folder) else self._alike:
+            if self._ledger.has_sent(replace(parcel, summary=earlier)):
+                return Receipt(parcel, "sent before", f"Revision {earlier.revision} says the same.")
         # Whoever was told of a failure is told when it is put right.
         corrects = parcel.when != "never" and self._ledger.has_sent_a_revision_of(parcel)
         if not (parcel.is_due or corrects):

@@ -158,6 +158,16 @@ def test_rules_and_revisions(smtp):
     assert box.received[2][1]["Subject"].endswith("revision 2: pass")
 
 
+def test_a_revision_that_says_nothing_new_is_not_sent(smtp):
+    by_email(box := smtp())
+    deliver()
+    november = rows("Acme"), rows("Borealis", sigma=0.2), rows("Cinder", sigma=0.125)
+    write_data(*november, rows("Acme", "2026-12"))
+    assert "revision-2" in audit().stdout
+    assert "Revision 1 says the same" in deliver().stdout
+    assert box.recipients == EVERYONE
+
+
 @pytest.mark.parametrize(
     "title", ["Audit\r\nBcc: spy@example.com", "Audit\u2028Bcc: s", "=?utf-8?q?A=0D=0ABcc=3A_spy?="]
 )
