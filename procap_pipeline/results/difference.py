@@ -63,6 +63,9 @@ def explain(before: StudyResult, after: StudyResult, most_figures: int | None) -
     """Lines that say what changed, causes before effects. There are none if nothing did."""
     lines = [*_study_changes(before, after)]
     old, new = _by_label(before), _by_label(after)
+    if len(old) == len(new) == 1 and old.keys() != new.keys():
+        label = " → ".join([*old, *new])
+        old, new = {label: before.results[0]}, {label: after.results[0]}
     for label in {**old, **new}:
         if label not in old or label not in new:
             side, result = ("first", old[label]) if label in old else ("second", new[label])

@@ -36,6 +36,11 @@ def test_a_change_of_data():
     assert "noise" not in said  # Nothing says that the two samples are independent.
 
 
+def test_two_single_results_are_compared_whatever_their_names():
+    renamed = stored("b.json", more="characteristics: [{name: y, columns: {value: x}}]\nseed: 7")
+    assert "x → y\n  Spec seed:" in diff(stored("a.json"), renamed)
+
+
 def test_no_change_and_no_result():
     assert diff(stored("a.json"), stored("b.json")).startswith("No difference")
     assert procap_command("diff", "a.json", "study.csv").exit_code == 2
