@@ -20,6 +20,9 @@ jobs:
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
+        # The branch as it is now: a run that was queued or repeated needs the latest ledger.
+        with:
+          ref: ${{ github.ref }}
       - uses: actions/setup-python@v5
         with: {python-version: "3.12"}
       - name: Install
