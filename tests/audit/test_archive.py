@@ -21,8 +21,6 @@ from tests.audit.helpers import (
 )
 from tests.support import write
 
-html_for_pdf = pytest.mark.usefixtures("_html_for_pdf")
-
 
 def start(out):
     options = ["audit.yaml", "--period", "2026-11", "-j1", "--out", out]
@@ -35,7 +33,7 @@ def pack_revisions():
 
 
 @pytest.fixture
-def _issued():
+def _issued(_html_for_pdf):
     write_audit()
     write_data(rows("Acme"), rows("Borealis"))
     assert "Ran 1 study and drew 2 packs" in audit().stdout
@@ -43,9 +41,8 @@ def _issued():
 
 def test_a_killed_run_resumes_while_another_waits_and_the_bytes_are_the_same(monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1796083200")
-    names = ["Acme", "Borealis", "Cinder"]
-    write_audit(names)
-    write_data(*map(rows, names))
+    write_audit()
+    write_data(rows("Acme"), rows("Borealis"))
     assert audit().exit_code == 0
 
     with start("second") as doomed:
@@ -61,11 +58,10 @@ def test_a_killed_run_resumes_while_another_waits_and_the_bytes_are_the_same(mon
     said = sorted(each.communicate()[0].splitlines()[-1] for each in both)
     assert [each.returncode for each in both] == [0, 0]
     assert "Nothing has changed" in said[0]
-    assert f"Ran 0 studies and drew {3 - kept} pack" in said[1]
+    assert f"Ran 0 studies and drew {2 - kept} pack" in said[1]
     assert files_in("second") == files_in("out")
 
 
-@html_for_pdf
 @pytest.mark.usefixtures("_issued")
 class TestRevisions:
     def test_an_unchanged_rerun_computes_and_writes_nothing(self, monkeypatch):
