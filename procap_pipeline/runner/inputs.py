@@ -18,7 +18,13 @@ from procap_pipeline.sources.readers.database import read_database
 from procap_pipeline.sources.readers.files import is_qdas, read_files
 from procap_pipeline.sources.readers.frames import read_frame
 from procap_pipeline.sources.selection import Selection, no_data
-from procap_pipeline.sources.separate import has_columns, one_file_each, readable_sheets
+from procap_pipeline.sources.separate import (
+    has_columns,
+    is_named_after,
+    one_file_each,
+    readable_sheets,
+    unread_files,
+)
 from procap_pipeline.sources.sheet import Sheet
 from procap_pipeline.sources.tracked import TrackedDataset
 from procap_pipeline.spec.characteristics import Characteristic, split_characteristics
@@ -88,7 +94,14 @@ class Inputs:
             )
         except InputError:
             return []
-        return found if one_file_each(found, column) else []
+        if not (found and one_file_each(found, column)):
+            return []
+        unread = unread_files(self._folder, spec.data, sheets)
+        return [
+            each
+            for each in found
+            if not any(is_named_after(file, each.group[column]) for file in unread)
+        ]
 
     def dated_in(
         self, characteristic: Characteristic, spec: Spec, periods: list[Period]

@@ -1,5 +1,6 @@
 """Where each supplier sends a file of its own, one that is refused need not stop the others."""
 
+import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -36,3 +37,16 @@ def one_file_each(selections: Sequence[Selection], supplier_column: str) -> bool
         for source in (each.rows.sources if each.rows else [])
     }
     return len(pairs) == len(dict(pairs)) == len({source for _, source in pairs})
+
+
+def unread_files(folder: Path, options: Reading, read: Sequence[Sheet]) -> set[str]:
+    return set(_matches(folder, options.path or "")) - {sheet.name for sheet in read}
+
+
+def is_named_after(file: str, supplier: str) -> bool:
+    """Then it may hold the rest of that supplier's rows, as acme_week_2.csv does."""
+
+    def words(text: str) -> str:
+        return " ".join(["", *re.findall(r"[^\W\d_]+|\d+", text.casefold()), ""])
+
+    return words(supplier) in words(str(Path(file).with_suffix("")))

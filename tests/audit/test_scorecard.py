@@ -201,6 +201,15 @@ def test_one_supplier_s_broken_file_stops_no_other(broken):
     assert {status for *_, status in statuses()} == {"error"}
 
 
+def test_a_supplier_is_not_passed_on_the_half_of_its_files_that_can_be_read():
+    write_audit(study={"data": {"path": "../in/*.csv"}})
+    write_data(rows("Acme"), name="in/acme_week_1.csv")
+    write("in/acme_week_2.csv", "")
+    write_data(rows("Borealis"), name="in/borealis_week_1.csv")
+    assert audit().exit_code == 2
+    assert [line_of(name)["status"] for name in ("Acme", "Borealis")] == ["error", "pass"]
+
+
 def test_spellings_are_matched_or_reported():
     write_audit({"Acme": {"aliases": ["A.C.M.E."]}, "Borealis": None})
     spellings = ["Acme", "ACME", " ac me", "A.C.M.E."]
