@@ -1,37 +1,20 @@
-"""Draw a chart as SVG.
+"""Lay out a chart, and draw it as SVG."""
 
-Artists go straight onto a `Figure`, in points. Matplotlib's `Axes` would take several times as
-long to build as all the rest, and would still leave the labels to be placed by hand.
-"""
-
-import io
-import re
-import threading
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
-from xml.sax.saxutils import quoteattr
+from html import escape
 
-import matplotlib as mpl
 import numpy as np
-from matplotlib.backends.backend_svg import FigureCanvasSVG
-from matplotlib.figure import Figure
-from matplotlib.patches import PathPatch
 from matplotlib.path import Path
-from matplotlib.text import Text
-from matplotlib.transforms import IdentityTransform
 
 from procap_pipeline.charts import legend, theme
+from procap_pipeline.charts.canvas import Canvas, canvas
 from procap_pipeline.charts.labels import choose_ticks, fit_text, spread_apart, text_width
 from procap_pipeline.charts.markers import marker_of
 from procap_pipeline.charts.model import Axis, Bars, Chart, Line, Mark, Numbers, Points
 from procap_pipeline.charts.theme import FONT_SIZE, PENS, Pen, pen_of
 from procap_pipeline.stats.base import Floats
 
-_SETTINGS: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": "procap", "text.usetex": False}
-_TEXT_STYLE: dict[str, Any] = {"color": theme.MUTED, "size": FONT_SIZE, "family": "DejaVu Sans"}
-_SETTINGS_LOCK = threading.Lock()
 _LINE_HEIGHT = FONT_SIZE * 1.25
 _WIDEST_LABEL = 90.0
 _TITLE_HEIGHT = 17.0
@@ -39,22 +22,14 @@ _TITLE_HEIGHT = 17.0
 
 def to_svg(chart: Chart, height: float = theme.HEIGHT) -> str:
     """An `<svg>` element that can stand alone or inside HTML. Its text stays text."""
-    with _SETTINGS_LOCK, mpl.rc_context(_SETTINGS), warnings.catch_warnings():
-        # The viewer's fonts draw the text, so it does not matter what matplotlib's lack.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        height = round(height * (1.35 if chart.tall else 1))
-        drawing = _Drawing(chart, height)
-        output = io.StringIO()
-        FigureCanvasSVG(drawing.figure).print_svg(output)  # type: ignore[no-untyped-call]
-
-    body = output.getvalue().partition("</defs>")[2]
-    # Several charts share a page, so their ids would clash.
-    body = re.sub(r'<g id="\w+">', "<g>", body)
-    body = re.sub(r'(<text style="[^"]*?)font-family: [^;"]*;? ?', r"\1", body)
-    title = quoteattr(fit_text(chart.title, 1000))
+    width, height = theme.WIDTHS[chart.shape], round(height * (1.35 if chart.tall else 1))
+    with canvas(width, height) as surface:
+        _Drawing(chart, surface, width, height)
+        body = surface.body()
+    title = escape(fit_text(chart.title, 1000))
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {drawing.width:g} {height:g}" '
-        f'role="img" aria-label={title} font-family="{theme.FONT_FAMILY}">{body}'
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:g} {height:g}" '
+        f'role="img" aria-label="{title}" font-family="{theme.FONT_FAMILY}">{body}'
     )
 
 
@@ -74,9 +49,9 @@ class _Scale:
 
 
 class _Drawing:
-    def __init__(self, chart: Chart, height: float) -> None:
-        self.width, self.height = theme.WIDTHS[chart.shape], height
-        self.figure = Figure(figsize=(self.width / 72, height / 72), dpi=72, frameon=False)
+    def __init__(self, chart: Chart, surface: Canvas, width: float, height: float) -> None:
+        self.width, self.height = width, height
+        self._path, self._text = surface.path, surface.text
         lines = [layer for layer in chart.layers if isinstance(layer, Line)]
         marks = [layer for layer in chart.layers if isinstance(layer, Mark)]
         labelled = [
@@ -156,9 +131,7 @@ class _Drawing:
                     case Bars():
                         self._boxes([_box(right - 7, right, level, level + 4.6)], layer)
         title = fit_text(title, self.width - 4, theme.TITLE_SIZE * 1.05)
-        self._text(
-            0, baseline, title, "left", color=theme.INK, size=theme.TITLE_SIZE, weight="bold"
-        )
+        self._text(0, baseline, title, "left", colour=theme.INK, size=theme.TITLE_SIZE, bold=True)
 
     def _points(self, points: Points) -> None:
         centres = np.column_stack([self.x(points.x), self.y(points.y)])
@@ -193,7 +166,7 @@ class _Drawing:
             heights = (y + outward * offset for offset in (5.5, 9.0, -5.5))
             if height := next((height for height in heights if is_clear(x, height, half)), None):
                 placed.append((x, height, half))
-                self._text(x, height - size * 0.35, note, "center", color=colour, size=size)
+                self._text(x, height - size * 0.35, note, "center", colour=colour, size=size)
 
     def _bars(self, bars: Bars) -> None:
         edges, base = self.x(bars.edges), self.y([0])[0]
@@ -222,7 +195,7 @@ class _Drawing:
             # A label that was pushed aside needs a leader, or it would seem to name its neighbour.
             leader = np.array([place, centre]), np.array([self.y.end, self.y.end + 3])
             self._polyline(*leader, Pen(pen.colour, 0.5))
-            self._text(centre, self.y.end + 4.5, label, "center", color=pen.colour)
+            self._text(centre, self.y.end + 4.5, label, "center", colour=pen.colour)
 
     def _end_labels(self, lines: list[Line]) -> None:
         ends = self._labelled_levels
@@ -230,31 +203,10 @@ class _Drawing:
         for line, centre in zip(lines, centres, strict=True):
             label = fit_text(line.end_label or "", _WIDEST_LABEL)
             colour = pen_of(line.style, line.series).colour
-            self._text(self.x.end + 3, centre - FONT_SIZE * 0.35, label, "left", color=colour)
+            self._text(self.x.end + 3, centre - FONT_SIZE * 0.35, label, "left", colour=colour)
 
     def _polyline(self, x: Floats, y: Floats, pen: Pen) -> None:
         self._path(Path(np.column_stack([x, y])), pen)
-
-    def _path(self, path: Path, pen: Pen | None, fill: str = "none") -> None:
-        patch = PathPatch(
-            path,
-            facecolor=fill,
-            edgecolor=pen.colour if pen else "none",
-            linewidth=pen.width if pen else 0,
-            linestyle=(0, pen.dashes) if pen and pen.dashes else "solid",
-            joinstyle="round",
-            transform=IdentityTransform(),
-        )
-        self.figure.add_artist(patch)
-
-    def _text(self, x: float, baseline: float, text: str, align: str, **style: Any) -> None:
-        if text:
-            style = _TEXT_STYLE | style
-            artist = Text(
-                x, baseline, text, ha=align, rotation_mode="anchor", parse_math=False, **style
-            )
-            artist.set_transform(IdentityTransform())
-            self.figure.add_artist(artist)
 
 
 def _box(left: float, right: float, base: float, top: float) -> Path:

@@ -22,7 +22,14 @@ def log_ticks(low: float, high: float) -> list[tuple[float, str]]:
         values = [
             d * 10.0**power for power in range(math.floor(low), math.ceil(high) + 1) for d in digits
         ]
-    return [(math.log10(value), as_given(value)) for value in values]
+    return [(math.log10(value), _label(value)) for value in values]
+
+
+def _label(value: float) -> str:
+    """In thousands, as tables have it, or with an exponent where the zeros could not be counted."""
+    if 1e-5 <= value < 1e10:
+        return f"{value:,.0f}" if value >= 1e4 and value.is_integer() else as_given(value)
+    return f"{value:.10g}".replace("e-0", "e-").replace("e+", "e")
 
 
 def clipped(x: Floats, y: Floats, low: float, high: float) -> tuple[Floats, Floats]:

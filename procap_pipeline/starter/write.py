@@ -28,7 +28,7 @@ def write_starter(data: Path, spec: Path | None, sheet: str | None) -> tuple[Pat
         dataset = Dataset(read_files(data.parent, data.name, options, ()))
     except InputError as error:
         raise InputError(
-            *(Problem(p.message.replace("data.sheet", "--sheet"), p.place) for p in error.problems)
+            *(Problem(_for_the_command(p.message), p.place) for p in error.problems)
         ) from None
     spec = spec or data.with_name(f"{re.sub(r'[*?]', '', data.stem) or 'study'}.yaml")
     if os.path.lexists(spec):
@@ -120,3 +120,9 @@ def _scalar(text: str) -> str:
     if re.fullmatch(r"[\w./]([\w./ -]*\w)?", text) and text.lower() != "null":
         return text
     return json.dumps(text, ensure_ascii=not text.isprintable())
+
+
+def _for_the_command(message: str) -> str:
+    """The readers' advice is worded for a spec, and there is none yet."""
+    message = message.removesuffix(" Paths in a spec start from its folder.")
+    return message.replace("data.sheet", "--sheet")
