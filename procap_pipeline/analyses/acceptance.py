@@ -1,5 +1,6 @@
 """Turn a capability index into a verdict. The thresholds take no part in the computation."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -52,6 +53,21 @@ class Acceptance(SpecModel):
         if value >= self.pass_at and provable:
             return "pass"
         return "review" if value >= self.review_at else "fail"
+
+    def headroom(self, index: Estimate | None) -> float:
+        """The share by which a passing index exceeds its requirement. Others have none to lose."""
+        if index is None or self.verdict(index) != "pass":
+            return math.inf
+        return self.judged(index) / self.pass_at - 1
+
+    def stored(self, index: str | None = None) -> dict[str, object]:
+        """As a result keeps it. `index` is the one judged, if that has another name there."""
+        return {
+            "index": index or self.index,
+            "pass": self.pass_at,
+            "review": self.review_at,
+            "basis": self.basis,
+        }
 
     def headline(self, label: str, index: Estimate, confidence: float) -> Headline:
         estimate, lower, upper, bound = (

@@ -47,6 +47,17 @@ class Counts:
             return np.where(offsets == 0, 0.0, offsets / self.errors(rate))
 
 
+def clopper_pearson(count: float, size: float, confidence: float) -> tuple[float, float]:
+    """The exact two-sided interval of a share (1934). Neither number need be whole."""
+    tail = (1 - confidence) / 2
+    lower = special.betaincinv(count, size - count + 1, tail) if count else 0.0
+    return float(lower), _highest_share(count, size, tail)
+
+
+def _highest_share(count: float, size: float, risk: float) -> float:
+    return float(special.betainccinv(count + 1, size - count, risk)) if count < size else 1.0
+
+
 def exact_interval(data: Counts, confidence: float, design_effect: float = 1.0) -> Estimate:
     """Clopper and Pearson's (1934) for a share, and Garwood's (1936) for a rate of defects.
 
@@ -54,15 +65,14 @@ def exact_interval(data: Counts, confidence: float, design_effect: float = 1.0) 
     Korn and Graubard (1998).
     """
     count, size = data.count / design_effect, data.size / design_effect
-    tail = (1 - confidence) / 2
-    above = np.array([tail, 1 - confidence])
+    risk = 1 - confidence
     if data.binomial:
-        lower = special.betaincinv(count, size - count + 1, tail) if count else 0.0
-        ends = special.betainccinv(count + 1, size - count, above) if count < size else np.ones(2)
+        lower, upper = clopper_pearson(count, size, confidence)
+        bound = _highest_share(count, size, risk)
     else:
-        lower = special.gammaincinv(count, tail) / size if count else 0.0
-        ends = special.gammainccinv(count + 1, above) / size
-    return Estimate(data.rate, float(lower), *(max(end, data.rate) for end in ends.tolist()))
+        lower = float(special.gammaincinv(count, risk / 2)) / size if count else 0.0
+        upper, bound = (special.gammainccinv(count + 1, [risk / 2, risk]) / size).tolist()
+    return Estimate(data.rate, lower, max(upper, data.rate), max(bound, data.rate))
 
 
 def design_effect(data: Counts, confidence: float) -> float:

@@ -260,10 +260,10 @@ def test_a_prior_that_the_readings_contradict_is_a_misfit():
 def test_ppl_has_a_ceiling_on_skewed_positive_readings():
     result = bayes(weibull(100, 2, threshold=0.05), limits={"lower": 0.001})
     assert result.values["ppl"]["estimate"] < 1.2
-    message = codes(result)["ppl_ceiling"].message
+    message = codes(result)["index_ceiling"].message
     assert "ppm" in message
     assert "z-score index" in message
-    assert "ppl_ceiling" not in codes(juice_result("grape"))
+    assert "index_ceiling" not in codes(juice_result("grape"))
 
 
 def test_gaps_are_counted_and_no_limits_give_no_verdict():

@@ -157,6 +157,19 @@ def test_the_ceiling_on_ppl_is_explained():
 def test_a_wrong_model_cannot_pass():
     result = capability(SKEWED, distribution="sev", limits={"upper": 50})
     assert (result.verdict, result.values["model_rejected"]) == ("review", True)
+    assert codes(result)["poor_fit"].severity == "critical"
+
+
+@pytest.mark.parametrize("name", ["pearson", "johnson"])
+def test_bounds_from_the_moments_of_a_small_sample_come_with_a_warning(name):
+    def found(n, distribution=name):
+        readings = ideal_of(stats.gamma(4), n)
+        return codes(capability(readings, distribution=distribution, limits={"upper": 30}))
+
+    warning = found(99)["low_coverage"]
+    assert warning.severity == "warning"
+    assert "81 %" in warning.message
+    assert "low_coverage" not in found(100) | found(30, "gamma") | found(30, "empirical")
 
 
 def test_a_fitted_range_that_excludes_a_reading_is_a_finding():

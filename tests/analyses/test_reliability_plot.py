@@ -185,7 +185,7 @@ def test_the_verdict_rests_on_the_calibrated_bound(least, verdict):
 
 def test_a_rival_that_falls_short_holds_back_a_pass_by_auto():
     result = plot(EXAMPLE, limits={"lower": 2}, requirement={"reliability": 0.8})
-    assert (result.verdict, codes(result)["rivals_disagree"].severity) == ("review", "critical")
+    assert (result.verdict, codes(result)["models_disagree"].severity) == ("review", "critical")
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from procap_pipeline.analyses.attribute_agreement.study import Study
-from procap_pipeline.analyses.gage.readings import missing_findings
+from procap_pipeline.analyses.findings import missing_readings
 from procap_pipeline.errors import quote, some_of
 from procap_pipeline.formatting import count_of
 from procap_pipeline.results.outcome import Finding
@@ -22,7 +22,7 @@ def study_findings(study: Study) -> list[Finding]:
         *study.assumptions,
         *study.width.findings,
         *ratings.layout.findings,
-        *missing_findings(ratings.table, ratings.present, "rating"),
+        *missing_readings(ratings.table, ~ratings.present, "rating"),
     ]
 
 

@@ -10,6 +10,7 @@ from procap_pipeline.analyses.attribute_agreement.findings import study_findings
 from procap_pipeline.analyses.attribute_agreement.spec import RATES, AgreementSpec
 from procap_pipeline.analyses.attribute_agreement.study import Agreement, Study, compute_study
 from procap_pipeline.analyses.gage.readings import gap_counts
+from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.errors import some_of
 from procap_pipeline.formatting import as_given, fixed, percent
 from procap_pipeline.results.outcome import WORST_FIRST, Finding, Headline, Outcome, Verdict, worst
@@ -105,17 +106,16 @@ def _conclusion(
     verdict = check.verdict
     if verdict == "pass":
         judged = some_of(_LABELS[name] for name in order if any(c.name == name for c in checks))
-        summary = f"Every operator meets the requirement for {judged}"
-        if objections := some_of(_OBJECTIONS[f.code] for f in findings if f.severity == "critical"):
-            verdict, summary = "review", f"{summary}, but {objections}"
+        statement = f"Every operator meets the requirement for {judged}"
     else:
         side, limit = "above" if check.name in RATES else "below", ends[verdict == "fail"]
-        summary = f"The {label}{whose} is {text}, which is {side} {as_given(limit)}{unit}"
+        statement = f"The {label}{whose} is {text}, which is {side} {as_given(limit)}{unit}"
+    verdict, summary = conclude(verdict, statement, findings, _OBJECTIONS)
     if right := study.overall.effectiveness:
-        summary += f". Every rating is right for {right.count:,} of {right.total:,} parts"
+        summary += f" Every rating is right for {right.count:,} of {right.total:,} parts."
     elif same := study.overall.agreement:
-        summary += f". All ratings agree for {same.count:,} of {same.total:,} parts"
-    return verdict, f"{summary}.", headline
+        summary += f" All ratings agree for {same.count:,} of {same.total:,} parts."
+    return verdict, summary, headline
 
 
 def _values(study: Study, checks: list[_Check]) -> dict[str, object]:

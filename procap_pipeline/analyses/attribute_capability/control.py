@@ -5,16 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from procap_pipeline.analyses.attribute_capability.samples import Samples
-from procap_pipeline.analyses.attribute_capability.spec import AttributeSpec, Baseline
-from procap_pipeline.errors import InputError
-from procap_pipeline.formatting import count_of
+from procap_pipeline.analyses.attribute_capability.spec import AttributeSpec
+from procap_pipeline.analyses.control import Baseline, require_two
 from procap_pipeline.stats import count_stability
 from procap_pipeline.stats.base import Floats, Ints, Mask
 from procap_pipeline.stats.counts import laney_sigma
 from procap_pipeline.stats.nelson import TIE, nelson_signals
 from procap_pipeline.stats.stability import Evidence
-
-_BASELINE_KEY = ("control_chart", "baseline")
 
 
 @dataclass(frozen=True)
@@ -93,17 +90,7 @@ def assess_control(spec: AttributeSpec, samples: Samples) -> Control:
 
 
 def _baseline(baseline: Baseline, samples: Samples) -> Mask:
-    table = samples.table
-    if baseline.first is None:
-        table.require(baseline.where, key=(*_BASELINE_KEY, "where"))
-        chosen = table.matching(baseline.where)[samples.rows]
-    elif baseline.first <= len(table):
-        chosen = samples.rows < baseline.first
-    else:
-        there = count_of(len(table), "sample")
-        message = f"The baseline is the first {baseline.first}, but the data has only {there}."
-        raise InputError(message, key=_BASELINE_KEY)
-    if (count := int((chosen & samples.used).sum())) < 2:
-        message = f"The baseline holds {count_of(count, 'sample')}, too few to set limits."
-        raise InputError(message, key=_BASELINE_KEY)
+    table, rows = samples.table, samples.rows
+    chosen = baseline.select(table, rows, rows, len(table), "sample")
+    require_two(chosen & samples.used, "sample")
     return chosen

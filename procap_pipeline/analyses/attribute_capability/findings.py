@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 
 from procap_pipeline.analyses.attribute_capability.study import Study
+from procap_pipeline.analyses.control import cause_in_words, chance_signals, unstable
 from procap_pipeline.formatting import count_of, fixed, p_clause, percent
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.stats.count_stability import LEAST_EXPECTED
 from procap_pipeline.stats.stability import Cause
 
-OBJECTIONS = {"unstable": "the process is not stable"}
 _CAUSES: dict[Cause, str] = {
     "outlying_reading": "{place} is far from the rest",
     "outlying_subgroup": "{place} is far from the rest",
@@ -39,21 +39,10 @@ def _stability(study: Study) -> Iterator[Finding]:
         if control.evidence:
             # A cause with a place says where to look.
             found = min(control.evidence, key=lambda each: each.cause == "wandering")
-            place = "" if found.position is None else samples.describe(found.position)
-            cause = f"{_CAUSES[found.cause].format(place=place)} ({p_clause(found.p)})"
-        yield Finding(
-            "unstable",
-            "critical",
-            f"The process is not stable: {cause}. The rate does not predict future parts.",
-            "Find and remove the special cause, then repeat the study.",
-        )
+            cause = cause_in_words(found, samples.describe, _CAUSES)
+        yield unstable(cause, "The rate does not predict future parts.")
     elif control.signals:
-        yield Finding(
-            "chance_signals",
-            "info",
-            f"The chart has {signals}, but tests that allow for chance find no special cause.",
-            "Check the process log at the marked points.",
-        )
+        yield chance_signals(control.signal_count)
     if control.small_counts and study.rate.estimate and control.stable is not None:
         rarer = "sound units" if study.spec.binomial and control.rate > 0.5 else study.spec.kind
         yield Finding(

@@ -1,9 +1,10 @@
 """An attribute capability study's verdict, and the sentences that state it."""
 
-from procap_pipeline.analyses.attribute_capability.findings import OBJECTIONS, study_findings
+from procap_pipeline.analyses.attribute_capability.findings import study_findings
 from procap_pipeline.analyses.attribute_capability.spec import AttributeSpec
 from procap_pipeline.analyses.attribute_capability.study import Study, compute_study
 from procap_pipeline.analyses.attribute_capability.values import plot_data, study_values
+from procap_pipeline.analyses.control import INSTABILITY_BY
 from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.errors import some_of
 from procap_pipeline.formatting import fixed, percent
@@ -27,7 +28,7 @@ def run(spec: AttributeSpec, table: Table) -> Outcome:
                 f"The rate of {spec.kind} is {estimate} {unit.name}, and its upper {level} bound "
                 f"of {bound} {unit.name} {comparison}"
             )
-    verdict, summary = conclude(study.verdict, statement, findings, OBJECTIONS)
+    verdict, summary = conclude(study.verdict, statement, findings)
     margin = None if maximum is None else 1 - study.judged / maximum
     return Outcome(
         values=study_values(study),
@@ -50,9 +51,7 @@ def _methods(study: Study) -> str:
         )
     origin = "the spec" if options.center else "the baseline" if options.baseline else "the samples"
     laney = f", times Laney's sigma z of {fixed(control.sigma_z, 2)}" * bool(control.sigma_z)
-    stability = (
-        "any signal" if spec.stability == "strict" else "tests with a joint 5 % false-alarm risk"
-    )
+    stability = INSTABILITY_BY[spec.stability]
     return (
         f"The rate is the total count over the total inspected. Its {percent(spec.confidence)} "
         f"interval is the exact {interval}. The {control.kind} chart has three-sigma limits from "

@@ -6,9 +6,10 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from procap_pipeline.analyses.control import Baseline, Stability
 from procap_pipeline.errors import InputError, Key, Problem, quote
 from procap_pipeline.formatting import as_given
-from procap_pipeline.spec.fields import Filter, ListOf, Name, Number, SpecModel
+from procap_pipeline.spec.fields import ListOf, Name, Number, SpecModel
 from procap_pipeline.spec.models import Columns, Spec
 
 MOST_UNITS = 1e12
@@ -28,21 +29,6 @@ class AttributeColumns(Columns):
     """The units inspected. For defects it may be a length, an area or a time."""
     sample: Name | None = None
     """Names each sample on the chart."""
-
-
-class Baseline(SpecModel):
-    """The phase whose samples set the control limits. Give one of the two keys."""
-
-    first: Annotated[int, Field(ge=2)] | None = None
-    """This many samples from the start."""
-    where: Filter = {}
-    """The rows with these values, such as {phase: 1}."""
-
-    @model_validator(mode="after")
-    def _one_way(self) -> Self:
-        if bool(self.first) == bool(self.where):
-            raise InputError("control_chart.baseline needs first or where, such as first: 25.")
-        return self
 
 
 class AttributeChartOptions(SpecModel):
@@ -75,7 +61,7 @@ class AttributeSpec(Spec):
     """The same for a million units."""
     basis: Literal["upper_bound", "estimate"] = "upper_bound"
     """What must be within the maximum for a pass: the one-sided bound, or only the estimate."""
-    stability: Literal["default", "strict"] = "default"
+    stability: Stability = "default"
     """By default signals that chance explains do not count. `strict` counts every one."""
     control_chart: AttributeChartOptions = AttributeChartOptions()
 

@@ -2,24 +2,27 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 from scipy import special
 
 from procap_pipeline.analyses.acceptance import Acceptance
 from procap_pipeline.analyses.bayes_capability.study import Study
-from procap_pipeline.errors import some_of
+from procap_pipeline.analyses.control import cause_in_words, chance_signals, unstable
+from procap_pipeline.analyses.findings import (
+    missing_readings,
+    no_limits,
+    out_of_specification,
+    printed_step,
+)
+from procap_pipeline.analyses.misfit import slight_misfit
 from procap_pipeline.formatting import as_given, count_of, fixed, p_clause, ppm, significant
 from procap_pipeline.results.outcome import Finding, Severity
 from procap_pipeline.stats.base import Estimate
 from procap_pipeline.stats.bayes.posterior import TAIL
-from procap_pipeline.stats.indices import count_outside
 from procap_pipeline.stats.normality import FEWEST_READINGS
 
 OBJECTIONS = {
-    "unstable": "the process is not stable",
-    "poor_fit": "the readings do not fit the model",
-    "fit_not_tested": "the model's fit could not be tested",
     "rounding_flatters": "rounding may have raised it that far",
-    "few_readings": "there are too few readings to check the assumptions",
 }
 _ENOUGH_READINGS = 100
 # Shares of the index. Below the first, two grids can differ by their own error.
@@ -32,30 +35,14 @@ def study_findings(study: Study) -> list[Finding]:
 
 
 def _stability(study: Study) -> Iterator[Finding]:
-    readings = study.readings
-    signals = count_of(sum(at.size for at in study.signals.values()), "signal")
+    count = sum(at.size for at in study.signals.values())
     if study.evidence:
-        found = study.evidence[0]
-        cause = found.cause.replace("_", " ")
-        if found.position is not None:
-            cause += f" at {readings.grouped.describe(found.position)}"
-        cause += f", {p_clause(found.p)}"
-    else:
-        cause = f"strict stability allows no signal, and the chart has {signals}"
-    if not study.stable:
-        yield Finding(
-            "unstable",
-            "critical",
-            f"The process is not stable ({cause}). The indices do not predict future parts.",
-            "Find and remove the special cause, then repeat the study.",
-        )
-    elif study.signals:
-        yield Finding(
-            "chance_signals",
-            "info",
-            f"The control chart has {signals}, but tests that allow for chance find no special "
-            "cause.",
-        )
+        yield unstable(cause_in_words(study.evidence[0], study.readings.grouped.describe))
+    elif not study.stable:
+        signals = count_of(count, "signal")
+        yield unstable(f"strict stability allows no signal, and the chart has {signals}")
+    elif count:
+        yield chance_signals(count)
 
 
 def _fit(study: Study) -> Iterator[Finding]:
@@ -73,12 +60,7 @@ def _fit(study: Study) -> Iterator[Finding]:
             f"Look for outliers or mixed streams. {other_model}",
         )
     elif fit.significant:
-        yield Finding(
-            "slight_misfit",
-            "info",
-            f"This large sample shows a departure from the model ({p_clause(fit.test.p)}), but it "
-            f"would move the indices by only about {max(fit.departure, 0.01) * 100:.0f} %.",
-        )
+        yield slight_misfit("the model", p_clause(fit.test.p), fit.departure)
     if fit.why_no_maximum:
         message = f"{fit.why_no_maximum}. So there is no ML fit; the posterior does not need one."
         yield Finding("no_ml_fit", "info", message)
@@ -86,15 +68,8 @@ def _fit(study: Study) -> Iterator[Finding]:
 
 def _conformance(study: Study) -> Iterator[Finding]:
     if study.index is None:
-        message = "No specification limit is given, so there are no indices and no verdict."
-        yield Finding("no_limits", "warning", message, "Add limits.lower, limits.upper or both.")
-    below, above = count_outside(study.readings.ordered, study.tolerance)
-    sides = [f"{below:,} below the lower limit"] if below else []
-    sides += [f"{above:,} above the upper limit"] if above else []
-    if sides:
-        n = study.readings.sample.n
-        message = f"Out of specification: {some_of(sides)}, of {n:,} readings."
-        yield Finding("out_of_specification", "warning", message, "Contain the lot and sort it.")
+        yield no_limits()
+    yield from out_of_specification(study.readings.ordered, study.spec.limits)
 
 
 def rounding_severity(
@@ -156,7 +131,7 @@ def _ceiling(study: Study) -> Iterator[Finding]:
     else:
         rate = "The model puts 0 ppm below the limit, so the z-score index is infinite."
     yield Finding(
-        "ppl_ceiling",
+        "index_ceiling",
         "warning",
         f"These readings are skewed and near 0, so no positive limit could give a Ppl above about "
         f"{fixed(ceiling, 2, acceptance.thresholds)}. {rate if below < 1 else ''}".strip(),
@@ -182,11 +157,8 @@ def _sample(study: Study) -> Iterator[Finding]:
         yield Finding(
             "coarse_resolution",
             "warning",
-            f"The gage is too coarse: its step of {as_given(float(significant(step, 3)))} is over "
+            f"The gage is too coarse: its step of {printed_step(step)} is over "
             "a tenth of the process spread, and the posterior takes each reading as exact.",
             "Use a gage with finer resolution, or record more digits.",
         )
-    if (missing := readings.missing).size:
-        where = readings.table.name_rows(missing)
-        message = f"Left out as missing: {count_of(missing.size, 'reading')}, in {where}."
-        yield Finding("missing_readings", "info", message)
+    yield from missing_readings(readings.table, np.isnan(readings.values))

@@ -3,18 +3,18 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
+from procap_pipeline.analyses.misfit import SIGNIFICANCE, is_negligible
 from procap_pipeline.stats.base import EstimationError, Floats
-from procap_pipeline.stats.bayes.posterior import TAIL, Posterior, Weibulls
+from procap_pipeline.stats.bayes.posterior import Posterior, Weibulls
 from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.distributions import CATALOGUE, Model
 from procap_pipeline.stats.life.fit_tests import SimulatedTest, assess_life_fit
 from procap_pipeline.stats.life.fitting import Fit, fit_distribution
+from procap_pipeline.stats.tails import misplaced_tail
 
-SIGNIFICANCE = 0.05
 MOST_TESTED = 2000
-_LARGE_SAMPLE = 500
-_DEPARTURE_THAT_MATTERS = 0.10
 # The nearest and the furthest threshold of the bootstrap's own fits, in ranges below the minimum.
 _EDGES = (1e-3, 30.0)
 
@@ -52,11 +52,8 @@ def assess_fit(
         fit, _ = _maximise(data)
     null = _model_to_test(data, fit, posterior.origin - posterior.greatest_gap)
     test = assess_life_fit(null, data, rng).anderson_darling if null else None
-    departure = _tail_departure(ordered, central, resolution)
-    # A large sample detects departures too small to move the index or the verdict.
-    negligible = ordered.size >= _LARGE_SAMPLE and departure < min(
-        _DEPARTURE_THAT_MATTERS, headroom
-    )
+    departure, _ = misplaced_tail(lambda z: central.quantile(special.ndtr(z)), ordered, resolution)
+    negligible = is_negligible(ordered.size, departure, headroom)
     rejected = None if test is None else test.p <= SIGNIFICANCE and not negligible
     return Assessment(maximum, log_likelihood, why, test, departure, rejected)
 
@@ -97,12 +94,3 @@ def _model_to_test(data: Lifetimes, fit: Fit | None, lowest_threshold: float) ->
     except EstimationError:
         return None
     return replace(fit.model(), distribution=replace(fit.distribution, third="threshold"))
-
-
-def _tail_departure(ordered: Floats, model: Weibulls, resolution: float) -> float:
-    """Judged at the furthest percentiles that have ten readings beyond them."""
-    n = ordered.size
-    rank = min(max(10, round(TAIL * n)), n // 4)
-    low, median, high = model.quantile(np.array([rank / (n + 1), 0.5, 1 - rank / (n + 1)]))
-    misplaced = np.abs([ordered[rank - 1] - low, ordered[-rank] - high]) - resolution / 2
-    return float(np.max(misplaced.clip(0) / [median - low, high - median]))

@@ -7,6 +7,7 @@ from procap_pipeline.analyses.bayes_capability.fit import MOST_TESTED
 from procap_pipeline.analyses.bayes_capability.plot_data import plot_data
 from procap_pipeline.analyses.bayes_capability.spec import BayesSpec
 from procap_pipeline.analyses.bayes_capability.study import PARAMETERS, Study, compute_study
+from procap_pipeline.analyses.control import INSTABILITY_BY
 from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.formatting import as_given, fixed, percent
 from procap_pipeline.results.outcome import Outcome, Verdict
@@ -97,12 +98,7 @@ def _values(study: Study) -> dict[str, object]:
         "method": spec.method,
         "gibbs": _sampler(study) if study.mixing else None,
         "limits": dict(spec.limits),
-        "acceptance": {
-            "index": spec.judged,
-            "pass": acceptance.pass_at,
-            "review": acceptance.review_at,
-            "basis": acceptance.basis,
-        },
+        "acceptance": acceptance.stored(spec.judged),
         "confidence": spec.confidence,
     }
 
@@ -137,9 +133,7 @@ def _methods(study: Study) -> str:
         how = f"by blocked Gibbs sampling, {sampler.chains} chains of {sampler.draws:,} draws"
     part = f" of {MOST_TESTED:,} readings taken at random" * (study.readings.sample.n > MOST_TESTED)
     grouped = " within and between subgroups" * (study.readings.grouped.ids is not None)
-    stability = (
-        "any signal" if spec.stability == "strict" else "tests with a joint 5 % false-alarm risk"
-    )
+    stability = INSTABILITY_BY[spec.stability]
     return (
         f"Three-parameter Weibull with the prior 1 / (scale × shape), {how} (Gubreley, Gupta and "
         "Upadhyay, with corrected constants). Indices by the 0.135, 50 and 99.865 percentiles. "

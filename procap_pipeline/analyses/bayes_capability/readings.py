@@ -4,14 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from procap_pipeline.analyses import readings as shared
 from procap_pipeline.analyses.bayes_capability.spec import BayesSpec
-from procap_pipeline.analyses.capability import readings as capability
-from procap_pipeline.analyses.capability.spec import CapabilityColumns, CapabilitySpec
-from procap_pipeline.errors import InputError
 from procap_pipeline.formatting import as_given
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import Floats, Ints
-from procap_pipeline.stats.resolution import could_be_rounded_to, infer_resolution
 from procap_pipeline.stats.summary import Summary, summarise
 
 
@@ -20,7 +17,7 @@ class Readings:
     table: Table
     values: Floats
     """In the table's order, NaN where missing or excluded."""
-    grouped: capability.Readings
+    grouped: shared.Readings
     """Their subgroups, which only the tests of stability use."""
     ordered: Floats
     sample: Summary
@@ -38,7 +35,9 @@ class Readings:
 
 def take_readings(spec: BayesSpec, table: Table) -> Readings:
     column, limits = spec.columns.value, spec.limits
-    grouped = capability.take_readings(_as_capability_spec(spec), table)
+    grouped = shared.take_readings(
+        table, [column], limits, spec.columns.subgroup, spec.subgroup_size
+    )
     values = grouped.values
     bound = limits.lower_boundary if spec.lowest_threshold is None else spec.lowest_threshold
     bound = bound or 0.0
@@ -55,21 +54,5 @@ def take_readings(spec: BayesSpec, table: Table) -> Readings:
 
     ordered = np.sort(values[~np.isnan(values)])
     sample = summarise(ordered)
-    if spec.resolution and not could_be_rounded_to(ordered, spec.resolution):
-        raise InputError(
-            f"resolution is {as_given(spec.resolution)}, but the readings move in finer steps. "
-            "Check its unit, or remove it.",
-            key=("resolution",),
-        )
-    resolution = infer_resolution(ordered) if spec.resolution is None else spec.resolution
+    resolution = shared.resolution_of(ordered, spec.resolution)
     return Readings(table, values, grouped, ordered, sample, resolution, bound)
-
-
-def _as_capability_spec(spec: BayesSpec) -> CapabilitySpec:
-    """So that readings and subgroups are read exactly as the capability analysis reads them."""
-    return CapabilitySpec(
-        analysis="capability",
-        columns=CapabilityColumns(value=spec.columns.value, subgroup=spec.columns.subgroup),
-        subgroup_size=spec.subgroup_size,
-        limits=spec.limits,
-    )

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, PositiveInt, model_validator
 
 from procap_pipeline.analyses.acceptance import Acceptance
+from procap_pipeline.analyses.control import Stability
 from procap_pipeline.errors import InputError
 from procap_pipeline.spec.fields import Name, Number, SpecModel
 from procap_pipeline.spec.models import Columns, Limits, Spec
@@ -46,7 +47,7 @@ class BayesSpec(Spec):
     """The prior's lower bound on the threshold. By default limits.lower_boundary, or else 0."""
     resolution: Annotated[Number, Field(ge=0)] | None = None
     """The step to which readings are rounded. By default it is found from them."""
-    stability: Literal["default", "strict"] = "default"
+    stability: Stability = "default"
     """By default signals that chance explains do not count. `strict` counts every one."""
     acceptance: Acceptance = Acceptance()
 

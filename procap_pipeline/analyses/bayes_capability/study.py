@@ -94,10 +94,8 @@ def compute_study(spec: BayesSpec, table: Table) -> Study:
     summaries = {name: each.summary(spec.confidence) for name, each in marginals.items()}
 
     stepped = SteppedPosterior.of(posterior, readings.resolution) if readings.resolution else None
-    headroom, sensitivity, with_rounding = np.inf, {}, None
+    sensitivity, with_rounding = {}, None
     if index := summaries.get(spec.judged):
-        if spec.acceptance.verdict(index) == "pass":
-            headroom = spec.acceptance.judged(index) / spec.acceptance.pass_at - 1
         others = _other_bounds(posterior, marginals["threshold"], readings.ordered)
         for bound in others:
             other = replace(posterior, greatest_gap=posterior.origin - bound)
@@ -107,6 +105,7 @@ def compute_study(spec: BayesSpec, table: Table) -> Study:
     # A tail that rounding has shortened would make chance readings look like special causes.
     central = grid.central_model(stepped or posterior)
     signals, evidence = _stability(readings, central)
+    headroom = spec.acceptance.headroom(index)
     return Study(
         spec=spec,
         readings=readings,

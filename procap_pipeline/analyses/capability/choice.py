@@ -7,10 +7,11 @@ from typing import NoReturn
 
 import numpy as np
 
-from procap_pipeline.analyses.capability.fit import SIGNIFICANCE, judge_model
+from procap_pipeline.analyses.capability.fit import judge_model
 from procap_pipeline.analyses.capability.model import Model
-from procap_pipeline.analyses.capability.readings import Readings
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
+from procap_pipeline.analyses.misfit import SIGNIFICANCE
+from procap_pipeline.analyses.readings import Readings
 from procap_pipeline.errors import InputError
 from procap_pipeline.stats.base import EstimationError, Floats
 from procap_pipeline.stats.curves.base import OutsideRangeError

@@ -8,10 +8,10 @@ import numpy as np
 from procap_pipeline.analyses.capability.choice import likeliest
 from procap_pipeline.analyses.capability.conventions import default_chart
 from procap_pipeline.analyses.capability.model import Model
-from procap_pipeline.analyses.capability.readings import Readings
-from procap_pipeline.analyses.capability.spec import Baseline, CapabilitySpec
+from procap_pipeline.analyses.capability.spec import CapabilitySpec
+from procap_pipeline.analyses.control import BASELINE_KEY, Baseline, require_two
+from procap_pipeline.analyses.readings import Readings
 from procap_pipeline.errors import InputError
-from procap_pipeline.formatting import count_of
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import EstimationError, Floats, Ints, Mask
 from procap_pipeline.stats.control_charts import (
@@ -31,8 +31,6 @@ from procap_pipeline.stats.nelson import describe_rule, nelson_signals
 from procap_pipeline.stats.stability import Evidence, Standard, evidence_of_instability
 from procap_pipeline.stats.subgroups import Subgroups, form_subgroups
 from procap_pipeline.stats.within import Estimator, within_sigma
-
-_BASELINE_KEY = ("control_chart", "baseline")
 
 
 @dataclass(frozen=True)
@@ -96,7 +94,7 @@ def assess_control(
             center = float(setting.readings.mean()) if options.center is None else options.center
             curve, sigma = None, options.sigma or within_sigma(setting, estimator).value
     except EstimationError as error:
-        raise InputError(f"The baseline cannot set limits. {error}", key=_BASELINE_KEY) from None
+        raise InputError(f"The baseline cannot set limits. {error}", key=BASELINE_KEY) from None
 
     kind = options.kind or default_chart(estimator, groups)
     location, spread = location_chart(groups, center, sigma), spread_chart(groups, sigma, kind)
@@ -143,18 +141,8 @@ def _scored(readings: Readings, score: Callable[[Floats], Floats]) -> Subgroups:
 
 def _baseline_values(baseline: Baseline, table: Table, readings: Readings) -> Mask:
     ids = np.arange(readings.values.size) if readings.ids is None else readings.ids
-    if baseline.first is None:
-        table.require(baseline.where, key=(*_BASELINE_KEY, "where"))
-        chosen = table.matching(baseline.where)[readings.table_rows]
-    elif baseline.first <= ids.max() + 1:
-        chosen = ids < baseline.first
-    else:
-        there = count_of(ids.max() + 1, readings.noun)
-        message = f"The baseline is the first {baseline.first}, but the data has only {there}."
-        raise InputError(message, key=_BASELINE_KEY)
-    if (count := int((chosen & ~np.isnan(readings.values)).sum())) < 2:
-        message = f"The baseline holds {count_of(count, 'reading')}, too few to set limits."
-        raise InputError(message, key=_BASELINE_KEY)
+    chosen = baseline.select(table, readings.table_rows, ids, int(ids.max()) + 1, readings.noun)
+    require_two(chosen & ~np.isnan(readings.values), "reading")
     return chosen
 
 
@@ -165,5 +153,5 @@ def _baseline_points(ids: Ints, sizes: Ints, readings: Readings) -> Mask:
         message = (
             f"The baseline holds only part of {readings.describe(partial[0])}. Take all or none."
         )
-        raise InputError(message, key=_BASELINE_KEY)
+        raise InputError(message, key=BASELINE_KEY)
     return points

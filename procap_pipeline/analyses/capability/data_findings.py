@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from procap_pipeline.analyses.capability.study import Study
+from procap_pipeline.analyses.findings import missing_readings, printed_step
 from procap_pipeline.errors import some_of
-from procap_pipeline.formatting import as_given, count_of, fixed, significant
+from procap_pipeline.formatting import count_of, fixed
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.stats.base import EstimationError, Floats
 from procap_pipeline.stats.indices import normal_indices
@@ -40,9 +41,8 @@ def resolution(study: Study) -> Iterator[Finding]:
     # A few readings can lie on a coarse grid by chance.
     if study.sample.n < FEWEST_READINGS or 10 * step <= spans[span] * (1 + 1e-9):
         return
-    message = (
-        f"The gage is too coarse: its step of {printed_step(study)} is over a tenth of the {span}."
-    )
+    shown = printed_step(step)
+    message = f"The gage is too coarse: its step of {shown} is over a tenth of the {span}."
     decisive = False
     if step > COARSEST_STEP * study.sample.deviation:
         message += " The shape cannot be checked, and sigma is uncertain."
@@ -81,11 +81,7 @@ def layout(study: Study) -> Iterator[Finding]:
 
 def gaps(study: Study) -> Iterator[Finding]:
     readings, spec = study.readings, study.spec
-    if missing := int(readings.missing.sum()):
-        rows = np.unique(readings.table_rows[readings.missing])
-        where = readings.table.name_rows(rows)
-        message = f"Left out as missing: {count_of(missing, 'reading')}, in {where}."
-        yield Finding("missing_readings", "info", message)
+    yield from missing_readings(readings.table, readings.missing)
     restored = int((~np.isnan(readings.with_excluded)).sum()) - study.sample.n
     if restored and study.indices["ppk"]:
         everything = np.sort(readings.with_excluded[~np.isnan(readings.with_excluded)])
@@ -105,7 +101,3 @@ def _ppk_of(study: Study, ordered: Floats) -> float | None:
     sample = summarise(ordered)
     family = normal_indices(sample, sample.sigma, spec.tolerance, spec.confidence, spec.sigma_width)
     return family.worst_side.estimate if family.worst_side else None
-
-
-def printed_step(study: Study) -> str:
-    return as_given(float(significant(study.resolution, 3)))

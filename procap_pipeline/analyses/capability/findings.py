@@ -3,31 +3,13 @@
 from collections.abc import Iterator
 
 from procap_pipeline.analyses.capability import data_findings
-from procap_pipeline.analyses.capability.fit import SIGNIFICANCE
 from procap_pipeline.analyses.capability.model_findings import model_findings
 from procap_pipeline.analyses.capability.study import Study
-from procap_pipeline.errors import some_of
+from procap_pipeline.analyses.control import cause_in_words, chance_signals, unstable
+from procap_pipeline.analyses.findings import no_limits, out_of_specification, printed_step
+from procap_pipeline.analyses.misfit import SIGNIFICANCE, slight_misfit
 from procap_pipeline.formatting import as_given, count_of, fixed, p_clause
 from procap_pipeline.results.outcome import Finding
-from procap_pipeline.stats.indices import count_outside
-from procap_pipeline.stats.stability import Cause, Evidence
-
-_CAUSES: dict[Cause, str] = {
-    "outlying_reading": "{place} has a value far from the rest",
-    "outlying_subgroup": "the mean of {place} is far from the rest",
-    "outlying_spread": "{place} varies far more than the rest",
-    "drift": "its level drifts over time",
-    "shift": "its level shifts at about {place}",
-    "excursion": "its level departs for a time from about {place}",
-    "wandering": "its level moves more than the short-term variation explains",
-    "spread_change": "its spread changes at about {place}",
-    "too_regular": "its points alternate or hug the centre line, as when two streams are mixed",
-    "left_baseline": "its level differs from the baseline's",
-    "above_baseline": "it strays further after the baseline than within it",
-    "off_center": "its level differs from the frozen centre line",
-    "above_sigma": "it varies more than the frozen sigma allows",
-    "beyond_frozen_limits": "{place} is far beyond the frozen limits",
-}
 
 
 def study_findings(study: Study) -> list[Finding]:
@@ -48,34 +30,15 @@ def study_findings(study: Study) -> list[Finding]:
 
 
 def _stability(study: Study) -> Iterator[Finding]:
-    control, readings = study.control, study.readings
-    signals = count_of(control.signal_count, "signal")
-
-    def describe(evidence: Evidence) -> str:
-        place = "" if evidence.position is None else readings.describe(evidence.position)
-        return f"{_CAUSES[evidence.cause].format(place=place)} ({p_clause(evidence.p)})"
-
-    if not control.stable:
-        if control.evidence:
-            cause = describe(control.evidence[0])
-        else:
-            first = min(int(signal.positions[0]) for signal in control.signals)
-            cause = f"strict stability allows no signal, and the charts have {signals} "
-            cause += f"from {readings.describe(first)} on"
-        yield Finding(
-            "unstable",
-            "critical",
-            f"The process is not stable: {cause}. The indices do not predict future parts.",
-            "Find and remove the special cause, then repeat the study.",
-        )
+    control, name = study.control, study.readings.describe
+    if control.evidence:
+        yield unstable(cause_in_words(control.evidence[0], name))
+    elif not control.stable:
+        first = min(int(signal.positions[0]) for signal in control.signals)
+        signals = f"{count_of(control.signal_count, 'signal')} from {name(first)} on"
+        yield unstable(f"strict stability allows no signal, and the charts have {signals}")
     elif control.signals:
-        yield Finding(
-            "chance_signals",
-            "info",
-            f"The control charts have {signals}, but tests that allow for chance find no "
-            "special cause.",
-            "Check the process log at the marked points.",
-        )
+        yield chance_signals(control.signal_count, charts=2)
 
 
 def _frozen_limits(study: Study) -> Iterator[Finding]:
@@ -95,7 +58,7 @@ def _fit(study: Study) -> Iterator[Finding]:
     name = f"the {study.model.title} model" if study.model else "the normal"
     if fit.rejected and study.model:
         yield Finding(
-            "model_rejected",
+            "poor_fit",
             "critical",
             f"The readings do not fit {name} ({test}). The indices and expected ppm may mislead.",
             "Look for outliers or mixed streams, or compare models with distribution: auto.",
@@ -120,32 +83,19 @@ def _fit(study: Study) -> Iterator[Finding]:
             action,
         )
     elif fit.significant:
-        yield Finding(
-            "slight_misfit" if study.model else "slight_non_normality",
-            "info",
-            f"This large sample shows a departure from {name} ({test}), but it would move "
-            f"the indices by only about {max(fit.departure, 0.01) * 100:.0f} %.",
-        )
+        yield slight_misfit(name, test, fit.departure)
     elif usual.p < SIGNIFICANCE:
         yield Finding(
             "rounding_explains_fit",
             "info",
             f"The usual Anderson-Darling test rejects {name} ({p_clause(usual.p)}) only because "
-            f"readings are rounded to {data_findings.printed_step(study)}. "
+            f"readings are rounded to {printed_step(study.resolution)}. "
             f"Allowing for that, {p_clause(rounded.p)}.",
         )
 
 
 def _conformance(study: Study) -> Iterator[Finding]:
-    below, above = count_outside(study.ordered, study.tolerance)
-    sides = [f"{below:,} below the lower limit"] if below else []
-    sides += [f"{above:,} above the upper limit"] if above else []
-    if sides:
-        action = "Contain the lot and sort it."
-        if (below or 0) + (above or 0) == study.sample.n:
-            action = "Check that limits and readings have the same unit and origin."
-        message = f"Out of specification: {some_of(sides)}, of {study.sample.n:,} readings."
-        yield Finding("out_of_specification", "warning", message, action)
+    return out_of_specification(study.ordered, study.spec.limits)
 
 
 def _shortfall(study: Study) -> Iterator[Finding]:
@@ -175,8 +125,7 @@ def _shortfall(study: Study) -> Iterator[Finding]:
 def _limits(study: Study) -> Iterator[Finding]:
     lower, upper = study.indices["ppl"], study.indices["ppu"]
     if not study.has_limits:
-        message = "No specification limit is given, so there are no indices and no verdict."
-        yield Finding("no_limits", "warning", message, "Add limits.lower, limits.upper or both.")
+        yield no_limits()
     elif (
         study.tolerance.lower == 0 <= study.sample.minimum
         and lower

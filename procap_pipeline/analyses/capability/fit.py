@@ -7,15 +7,12 @@ from scipy import special
 
 from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
+from procap_pipeline.analyses.misfit import SIGNIFICANCE, is_negligible
 from procap_pipeline.stats import normality
 from procap_pipeline.stats.base import Estimate, FitTest, Floats
 from procap_pipeline.stats.curves.fit_tests import Bootstrap, tail_departure
 from procap_pipeline.stats.frequencies import ChiSquareTest, Histogram, chi_square, histogram
 from procap_pipeline.stats.summary import Summary
-
-SIGNIFICANCE = 0.05
-LARGE_SAMPLE = 500
-DEPARTURE_THAT_MATTERS = 0.10
 
 
 @dataclass(frozen=True)
@@ -96,10 +93,7 @@ def judge_model(
 def _rejected(
     spec: CapabilitySpec, test: FitTest | None, n: int, departure: float, index: Estimate | None
 ) -> bool | None:
-    """A large sample detects departures too small to move the index or the verdict."""
     if test is None:
         return None
-    allowed, acceptance = DEPARTURE_THAT_MATTERS, spec.acceptance
-    if index and acceptance.verdict(index) == "pass":
-        allowed = min(allowed, acceptance.judged(index) / acceptance.pass_at - 1)
-    return test.p < SIGNIFICANCE and not (n >= LARGE_SAMPLE and departure < allowed)
+    negligible = is_negligible(n, departure, spec.acceptance.headroom(index))
+    return test.p < SIGNIFICANCE and not negligible

@@ -3,8 +3,8 @@
 import math
 
 from procap_pipeline.analyses.capability.model import Model
-from procap_pipeline.analyses.capability.readings import Readings
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
+from procap_pipeline.analyses.readings import Readings
 from procap_pipeline.errors import InputError
 from procap_pipeline.stats.base import Estimate, Sigma
 from procap_pipeline.stats.indices import (

@@ -15,10 +15,13 @@ from procap_pipeline.stats.base import Estimate
 from procap_pipeline.stats.curves.empirical import readings_to_bound, readings_to_reach
 from procap_pipeline.stats.curves.indices import IndexRule, limit_scores
 
+_ENOUGH_FOR_MOMENTS = 100
+
 
 def model_findings(study: Study) -> Iterator[Finding]:
     if study.model:
-        for check in (_choice, _edge, _range, _percentiles, _interval, _ceiling, _methods):
+        checks = (_choice, _edge, _range, _percentiles, _moments, _interval, _ceiling, _methods)
+        for check in checks:
             yield from check(study, study.model)
 
 
@@ -94,6 +97,18 @@ def _percentiles(study: Study, model: Model) -> Iterator[Finding]:
             f"{study.sample.n:,} readings cannot show the outer percentiles, which need "
             f"{needed:,}. The extreme readings stand in for them, so the indices are too high.",
             "Measure more parts, or fit a model.",
+        )
+
+
+def _moments(study: Study, model: Model) -> Iterator[Finding]:
+    n = study.sample.n
+    if model.fitted and model.is_flexible and study.has_limits and n < _ENOUGH_FOR_MOMENTS:
+        yield Finding(
+            "low_coverage",
+            "warning",
+            f"Four moments of {n} readings say little of the tails: in simulations with 30 "
+            "readings, a 95 % bound from such a curve held as seldom as 81 % of the time.",
+            f"Measure at least {_ENOUGH_FOR_MOMENTS} parts, or use a model with fewer parameters.",
         )
 
 

@@ -11,6 +11,8 @@ from procap_pipeline.analyses.capability.plot_data import plot_data
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
 from procap_pipeline.analyses.capability.study import Study, compute_study
 from procap_pipeline.analyses.capability.values import study_values
+from procap_pipeline.analyses.control import INSTABILITY_BY
+from procap_pipeline.analyses.objections import conclude, objections_in
 from procap_pipeline.errors import some_of
 from procap_pipeline.formatting import as_given, percent, significant
 from procap_pipeline.results.outcome import Finding, Outcome, Verdict
@@ -20,15 +22,9 @@ from procap_pipeline.stats.nelson import ALL_RULES
 from procap_pipeline.stats.normality import FEWEST_READINGS
 
 _OBJECTIONS = {
-    "unstable": "the process is not stable",
-    "not_normal": "the readings do not fit a normal distribution",
-    "model_rejected": "the readings do not fit the model",
-    "models_disagree": "other models that fit would give another verdict",
     "reading_outside_model": "the model rules out readings that were seen",
     "limit_outside_model": "a limit lies outside the model's range",
     "too_few_for_percentiles": "there are too few readings for the percentiles",
-    "few_readings": "there are too few readings to check the assumptions",
-    "coarse_resolution": "the gage is too coarse to confirm the spread",
 }
 
 
@@ -52,7 +48,7 @@ def run(spec: CapabilitySpec, table: Table) -> Outcome:
 
 def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str]:
     acceptance, index = study.spec.acceptance, study.judged_index
-    objections = some_of(_OBJECTIONS[f.code] for f in findings if f.severity == "critical")
+    objections = objections_in(findings, _OBJECTIONS)
     verdict: Verdict = "none"
     statement = "There are no limits to judge against"
     if index:
@@ -65,11 +61,10 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str]:
         shape = f"the {study.model.title} model" if study.model else "a normal distribution"
         fits = f" and fits {shape}" if study.fit.rejected is False else ""
         return verdict, f"{statement}. The process is stable{fits}."
-    if verdict == "pass" or study.models_disagree:
-        return "review", f"{statement}, but {objections}."
-    if study.control.stable and study.sample.n >= FEWEST_READINGS:
+    held_back = verdict == "pass" or study.models_disagree
+    if not held_back and study.control.stable and study.sample.n >= FEWEST_READINGS:
         return verdict, f"{statement}. The process is stable, but {objections}."
-    return verdict, f"{statement}. {objections.capitalize()}."
+    return conclude(verdict, statement, findings, _OBJECTIONS)
 
 
 def _methods(study: Study) -> str:
@@ -81,9 +76,7 @@ def _methods(study: Study) -> str:
         else f"rule{'s' * (len(rules) > 1)} {some_of(rules, 8)}"
     )
     origins = {"data": "these readings", "spec": "the spec", "baseline": "the baseline"}
-    stability = (
-        "any signal" if spec.stability == "strict" else "tests with a joint 5 % false-alarm risk"
-    )
+    stability = INSTABILITY_BY[spec.stability]
     source, test = origins[control.limits_from], "Normality by Anderson-Darling"
     if study.model:
         source, test = f"the model of {source}", "Fit by a bootstrapped Anderson-Darling"

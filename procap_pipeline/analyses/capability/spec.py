@@ -6,8 +6,9 @@ from pydantic import Field, PositiveInt, model_validator
 
 from procap_pipeline.analyses.acceptance import Acceptance
 from procap_pipeline.analyses.capability.conventions import Convention
+from procap_pipeline.analyses.control import Baseline, Stability
 from procap_pipeline.errors import InputError, Problem
-from procap_pipeline.spec.fields import Filter, ListOf, Name, Number, OneOrSeveral, SpecModel
+from procap_pipeline.spec.fields import ListOf, Name, Number, OneOrSeveral, SpecModel
 from procap_pipeline.spec.models import Columns, Limits, Spec
 from procap_pipeline.stats.control_charts import ChartKind
 from procap_pipeline.stats.curves.indices import IndexMethod
@@ -45,21 +46,6 @@ class CapabilityColumns(Columns):
     """The readings, in time order. Or a list of columns, where each row is a subgroup."""
     subgroup: Name | None = None
     """Rows with the same text here form a subgroup."""
-
-
-class Baseline(SpecModel):
-    """The phase whose readings set the control limits. Give one of the two keys."""
-
-    first: Annotated[int, Field(ge=2)] | None = None
-    """This many subgroups, or individual readings, from the start."""
-    where: Filter = {}
-    """The rows with these values, such as {phase: 1}."""
-
-    @model_validator(mode="after")
-    def _one_way(self) -> Self:
-        if bool(self.first) == bool(self.where):
-            raise InputError("control_chart.baseline needs first or where, such as first: 25.")
-        return self
 
 
 class ControlChartOptions(SpecModel):
@@ -132,7 +118,7 @@ class CapabilitySpec(Spec):
     """The process spread, in sigmas."""
     resolution: Annotated[Number, Field(ge=0)] | None = None
     """The step to which readings are rounded. By default it is found from them."""
-    stability: Literal["default", "strict"] = "default"
+    stability: Stability = "default"
     """By default signals that chance explains do not count. `strict` counts every one."""
     control_chart: ControlChartOptions = ControlChartOptions()
     quantile_plot: QuantilePlotOptions = QuantilePlotOptions()

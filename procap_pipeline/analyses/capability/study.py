@@ -21,16 +21,12 @@ from procap_pipeline.analyses.capability.indices import (
     indices_of_normal,
 )
 from procap_pipeline.analyses.capability.model import Model
-from procap_pipeline.analyses.capability.readings import Readings, take_readings
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
+from procap_pipeline.analyses.readings import Readings, resolution_of, take_readings
 from procap_pipeline.errors import InputError
-from procap_pipeline.formatting import as_given
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import Estimate, Floats, Sigma
-from procap_pipeline.stats.indices import (
-    Tolerance,
-)
-from procap_pipeline.stats.resolution import could_be_rounded_to, infer_resolution
+from procap_pipeline.stats.indices import Tolerance
 from procap_pipeline.stats.summary import Summary, summarise
 from procap_pipeline.stats.within import Estimator, within_sigma
 
@@ -90,10 +86,10 @@ class Study:
 
 
 def compute_study(spec: CapabilitySpec, table: Table) -> Study:
-    readings = take_readings(spec, table)
+    readings = _readings(spec, table)
     ordered = np.sort(readings.values[~np.isnan(readings.values)])
     sample = summarise(ordered)
-    resolution = _resolution(spec, ordered)
+    resolution = resolution_of(ordered, spec.resolution)
     estimator = _estimator(spec, readings)
     within = within_sigma(readings.groups, estimator)
 
@@ -133,17 +129,15 @@ def compute_study(spec: CapabilitySpec, table: Table) -> Study:
     )
 
 
-def _resolution(spec: CapabilitySpec, ordered: Floats) -> float:
-    if spec.resolution is None:
-        return infer_resolution(ordered)
-    # Too coarse a step would excuse every outlier and any shape.
-    if spec.resolution and not could_be_rounded_to(ordered, spec.resolution):
-        raise InputError(
-            f"resolution is {as_given(spec.resolution)}, but the readings move in finer steps. "
-            "Check its unit, or remove it.",
-            key=("resolution",),
-        )
-    return spec.resolution
+def _readings(spec: CapabilitySpec, table: Table) -> Readings:
+    return take_readings(
+        table,
+        spec.columns.by_role()["value"],
+        spec.limits,
+        spec.columns.subgroup,
+        spec.subgroup_size,
+        as_individuals=spec.within == "moving_range" or spec.control_chart.kind == "i_mr",
+    )
 
 
 def _estimator(spec: CapabilitySpec, readings: Readings) -> Estimator:

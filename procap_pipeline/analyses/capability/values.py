@@ -23,7 +23,6 @@ from procap_pipeline.stats.within import Estimator, within_sigma
 def study_values(study: Study) -> dict[str, object]:
     spec, sample, readings = study.spec, study.sample, study.readings
     within, overall = _z_scores(study)
-    acceptance = spec.acceptance
     return {
         "n": sample.n,
         "n_missing": readings.missing.sum(),
@@ -60,12 +59,7 @@ def study_values(study: Study) -> dict[str, object]:
         "control_chart": _control_chart(study),
         "conventions": _conventions(study),
         "limits": dict(spec.limits),
-        "acceptance": {
-            "index": acceptance.index,
-            "pass": acceptance.pass_at,
-            "review": acceptance.review_at,
-            "basis": acceptance.basis,
-        },
+        "acceptance": spec.acceptance.stored(),
         "study": spec.study,
         "convention": spec.convention,
         "within": study.estimator,

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from procap_pipeline.analyses.gage.readings import gap_counts, missing_findings
+from procap_pipeline.analyses.findings import missing_readings, printed_step
+from procap_pipeline.analyses.gage.readings import gap_counts
 from procap_pipeline.analyses.gage_bias.spec import GageBiasSpec
 from procap_pipeline.analyses.gage_bias.study import Study, compute_study
-from procap_pipeline.errors import some_of
+from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.formatting import as_given, p_clause, percent, significant
 from procap_pipeline.results.outcome import Finding, Headline, Outcome, Severity, Verdict
 from procap_pipeline.sources.table import Table
@@ -14,15 +15,12 @@ from procap_pipeline.stats.thinning import thin_series
 
 _FEWEST, _USUAL_FOR_INDICES = 10, 25
 _COARSEST_SHARE = 0.05
-_OBJECTIONS = {
-    "few_readings": "there are too few readings to rely on",
-    "coarse_resolution": "the gage is too coarse to confirm that",
-}
+_OBJECTIONS = {"coarse_resolution": "the gage's resolution is too coarse"}
 
 
 def run(spec: GageBiasSpec, table: Table) -> Outcome:
     study = compute_study(spec, table)
-    findings = [*_findings(study), *study.width.findings, *missing_findings(table, study.present)]
+    findings = [*_findings(study), *study.width.findings, *missing_readings(table, ~study.present)]
     verdict, summary, headline = _conclusion(study, findings)
     shown = thin_series(study.values)
     return Outcome(
@@ -63,8 +61,7 @@ def _values(study: Study) -> dict[str, object]:
         "tolerance_share": spec.tolerance_share,
         "sigma_width": spec.sigma_width,
         "confidence": spec.confidence,
-        "acceptance": spec.acceptance.model_dump(by_alias=True)
-        | {"review": spec.acceptance.review_at},
+        "acceptance": spec.acceptance.stored(),
     }
 
 
@@ -92,7 +89,7 @@ def _findings(study: Study) -> Iterator[Finding]:
         yield Finding(
             "coarse_resolution",
             "critical" if decisive else "warning",
-            f"The gage's step of {as_given(float(significant(step, 3)))} is {cause}.",
+            f"The gage's step of {printed_step(step)} is {cause}.",
             "Use a gage with finer resolution, or record more digits.",
         )
     if not index:
@@ -106,17 +103,14 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
     text = f"{estimate} ({percent(spec.confidence)}: {lower} to {upper})"
     test = f"The bias of {text} is {'' if study.is_biased else 'not '}significant"
     verdict: Verdict = "fail" if study.is_biased else "pass"
-    headline, sentences = Headline("Bias", text, bias.p - (1 - spec.confidence)), [test]
+    headline, statement = Headline("Bias", text, bias.p - (1 - spec.confidence)), test
     if index:
         label = spec.acceptance.index.capitalize()
         verdict = spec.acceptance.verdict(index)
         headline = spec.acceptance.headline(label, index, spec.confidence)
-        sentences.insert(0, spec.acceptance.statement(label, index, spec.confidence))
-    objections = some_of(_OBJECTIONS[f.code] for f in findings if f.severity == "critical")
-    if objections and verdict == "pass":
-        verdict = "review"
-        sentences[0] += f", but {objections}"
-    return verdict, ". ".join(sentences) + ".", headline
+        statement = spec.acceptance.statement(label, index, spec.confidence)
+    verdict, summary = conclude(verdict, statement, findings, _OBJECTIONS)
+    return verdict, summary + f" {test}." * bool(index), headline
 
 
 def _methods(study: Study) -> str:

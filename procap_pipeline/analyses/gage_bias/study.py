@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from procap_pipeline.analyses.gage.readings import read_columns
+from procap_pipeline.analyses.gage.readings import read_gage_columns
 from procap_pipeline.analyses.gage.tolerance import Width, tolerance_width
 from procap_pipeline.analyses.gage_bias.spec import GageBiasSpec
 from procap_pipeline.errors import InputError
@@ -44,7 +44,7 @@ class Study:
 
 
 def compute_study(spec: GageBiasSpec, table: Table) -> Study:
-    by_row = read_columns(table, spec.reading_columns)
+    by_row = read_gage_columns(table, spec.reading_columns)
     present, reference = ~np.isnan(by_row), _reference(spec, table)
     ordered = np.sort(by_row[present])
     sample = summarise(ordered)

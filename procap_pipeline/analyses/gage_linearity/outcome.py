@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from procap_pipeline.analyses.gage.readings import gap_counts, missing_findings, read_columns
+from procap_pipeline.analyses.findings import missing_readings
+from procap_pipeline.analyses.gage.readings import gap_counts, read_gage_columns
 from procap_pipeline.analyses.gage.tolerance import tolerance_width
 from procap_pipeline.analyses.gage_linearity.spec import GageLinearitySpec
-from procap_pipeline.errors import some_of
+from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.formatting import as_given, p_clause, percent, significant
 from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
 from procap_pipeline.sources.table import Table
@@ -20,14 +21,11 @@ _NO_REFERENCE = (
     "This reading has no reference value. Fill in the cell, or if a blank means the same as "
     "above, list the column under data.fill_down."
 )
-_OBJECTIONS = {
-    "not_a_line": "a straight line does not describe the bias",
-    "few_readings": "there are too few readings to rely on",
-}
+_OBJECTIONS = {"not_a_line": "a straight line does not describe the bias"}
 
 
 def run(spec: GageLinearitySpec, table: Table) -> Outcome:
-    by_row, column = read_columns(table, spec.reading_columns), spec.columns.reference
+    by_row, column = read_gage_columns(table, spec.reading_columns), spec.columns.reference
     present, listed = ~np.isnan(by_row), table.numbers(column)
     if (lacking := present.any(axis=1) & np.isnan(listed)).any():
         table.refuse(lacking, column, lambda _: _NO_REFERENCE)
@@ -36,11 +34,9 @@ def run(spec: GageLinearitySpec, table: Table) -> Outcome:
 
     width = tolerance_width(spec, center=None)
     largest = max(abs(fit.at(float(end)).estimate) for end in fit.references[[0, -1]])
-    findings = [*_findings(fit), *width.findings, *missing_findings(table, present)]
-    verdict, summary = _against_allowance(fit, largest, spec) or _against_zero(fit)
-    objections = some_of(_OBJECTIONS[f.code] for f in findings if f.severity == "critical")
-    if objections and verdict == "pass":
-        verdict, summary = "review", f"{summary}, but {objections}"
+    findings = [*_findings(fit), *width.findings, *missing_readings(table, ~present)]
+    verdict, statement = _against_allowance(fit, largest, spec) or _against_zero(fit)
+    verdict, summary = conclude(verdict, statement, findings, _OBJECTIONS)
 
     slope = fit.slope
     estimate, lower, upper = (significant(x, 3) for x in (slope.estimate, slope.lower, slope.upper))
@@ -68,7 +64,7 @@ def run(spec: GageLinearitySpec, table: Table) -> Outcome:
             "confidence": spec.confidence,
         },
         verdict=verdict,
-        summary=f"{summary}. The slope is {text}.",
+        summary=f"{summary} The slope is {text}.",
         headline=Headline("Slope", text, -abs(slope.estimate)),
         findings=findings,
         methods=(

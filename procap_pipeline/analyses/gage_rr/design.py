@@ -6,7 +6,7 @@ from typing import NoReturn
 import numpy as np
 
 from procap_pipeline.analyses.gage.layout import Layout, read_layout
-from procap_pipeline.analyses.gage.readings import read_columns
+from procap_pipeline.analyses.gage.readings import read_gage_columns
 from procap_pipeline.analyses.gage_rr.spec import GageRRSpec
 from procap_pipeline.errors import InputError, some_of
 from procap_pipeline.formatting import count_of
@@ -31,7 +31,7 @@ class Design:
 
 
 def read_design(spec: GageRRSpec, table: Table) -> Design:
-    by_row = read_columns(table, spec.reading_columns)
+    by_row = read_gage_columns(table, spec.reading_columns)
     present = ~np.isnan(by_row)
     values, layout = by_row[present], read_layout(spec, table, present)
     if spec.design == "nested":

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from procap_pipeline.analyses.gage.readings import missing_findings
+from procap_pipeline.analyses.findings import missing_readings, printed_step
 from procap_pipeline.analyses.gage_rr.acceptance import WHOLES
 from procap_pipeline.analyses.gage_rr.estimation import fit_anova
 from procap_pipeline.analyses.gage_rr.study import Study
 from procap_pipeline.errors import some_of
-from procap_pipeline.formatting import as_given, count_of, fixed, p_clause, percent, significant
+from procap_pipeline.formatting import count_of, fixed, p_clause, percent
 from procap_pipeline.results.outcome import WORST_FIRST, Finding
 from procap_pipeline.stats.resolution import tally
 
@@ -32,7 +32,7 @@ def study_findings(study: Study) -> list[Finding]:
         *(finding for check in checks for finding in check(study)),
         *study.width.findings,
         *(finding for finding in design.layout.findings if finding.code != ignored),
-        *missing_findings(design.table, design.present),
+        *missing_readings(design.table, ~design.present),
     ]
 
 
@@ -60,7 +60,7 @@ def _resolution(study: Study) -> Iterator[Finding]:
     yield Finding(
         "coarse_resolution",
         "critical" if judged < acceptance.pass_below <= judged * growth else "warning",
-        f"The gage's step of {as_given(float(significant(step, 3)))} is too coarse to show its "
+        f"The gage's step of {printed_step(step)} is too coarse to show its "
         "repeatability: most repeated readings are the same.",
         "Use a gage with finer resolution, or record more digits.",
     )

@@ -5,15 +5,13 @@ from procap_pipeline.analyses.gage_rr.findings import study_findings
 from procap_pipeline.analyses.gage_rr.spec import GageRRSpec
 from procap_pipeline.analyses.gage_rr.study import Study, compute_study
 from procap_pipeline.analyses.gage_rr.values import plot_data, study_values
-from procap_pipeline.errors import some_of
+from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.formatting import as_given, percent, significant
 from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
 from procap_pipeline.sources.table import Table
 
 _OBJECTIONS = {
     "few_categories": "the gage tells too few categories of part apart",
-    "coarse_resolution": "the gage is too coarse to confirm that",
-    "few_readings": "there are too few readings to rely on",
 }
 _ESTIMATORS = {
     "anova": "{design} random-effects ANOVA",
@@ -47,15 +45,13 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
         return "none", summary, Headline("Gage sigma", sigma)
 
     verdict = acceptance.verdict(acceptance.judged(figure))
-    summary = acceptance.statement(index, figure, confidence)
-    objections = some_of(_OBJECTIONS[f.code] for f in findings if f.severity == "critical")
-    if objections and verdict == "pass":
-        verdict, summary = "review", f"{summary}, but {objections}"
+    statement = acceptance.statement(index, figure, confidence)
+    verdict, summary = conclude(verdict, statement, findings, _OBJECTIONS)
     if study.ndc is not None:
-        summary += f". Distinct categories: {study.ndc}"
+        summary += f" Distinct categories: {study.ndc}."
     if study.dominant:
-        summary += f". {study.dominant.capitalize()} dominates"
-    return verdict, f"{summary}.", acceptance.headline(index, figure, confidence)
+        summary += f" {study.dominant.capitalize()} dominates."
+    return verdict, summary, acceptance.headline(index, figure, confidence)
 
 
 def _methods(study: Study) -> str:

@@ -6,15 +6,12 @@ from scipy import special
 
 from procap_pipeline.analyses.life_capability.lifetimes import Measured
 from procap_pipeline.analyses.life_capability.spec import LifeCapabilitySpec
+from procap_pipeline.analyses.misfit import SIGNIFICANCE
 from procap_pipeline.formatting import TEST_NAMES, as_given, count_of, fixed, grouped, p_clause, ppm
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.stats.life.fit_tests import FEWEST_FAILURES
 
-OBJECTIONS = {
-    "poor_fit": "the lifetimes do not fit the model",
-    "few_failures": "there are too few failures to check the model",
-}
-_SIGNIFICANCE = 0.05
+OBJECTIONS = {"few_failures": "there are too few failures to check the model"}
 _ENOUGH_FAILURES, _ENOUGH_FOR_INTERVALS = 30, 10
 
 
@@ -47,7 +44,7 @@ def measured_findings(measured: Measured) -> list[Finding]:
 
 def _fit(measured: Measured) -> Iterator[Finding]:
     failures, name = measured.units.data.failures, measured.tests.deciding
-    if name and (p := getattr(measured.tests, name).p) <= _SIGNIFICANCE:
+    if name and (p := getattr(measured.tests, name).p) <= SIGNIFICANCE:
         yield Finding(
             "poor_fit",
             "critical",

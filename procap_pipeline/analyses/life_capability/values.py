@@ -25,7 +25,6 @@ def plan_values(spec: LifeCapabilitySpec, plan: Plan) -> dict[str, object]:
 
 def measured_values(measured: Measured, plan: Plan | None) -> dict[str, object]:
     spec, data, model = measured.spec, measured.units.data, measured.fit.model()
-    acceptance = spec.acceptance
     return {
         "source": "lifetimes",
         "n": data.units,
@@ -45,12 +44,7 @@ def measured_values(measured: Measured, plan: Plan | None) -> dict[str, object]:
         "intervals": "conditional" if measured.conditional else "likelihood",
         "plan": _plan(spec, plan) if plan else None,
         "limits": dict(spec.limits),
-        "acceptance": {
-            "index": spec.judged,
-            "pass": acceptance.pass_at,
-            "review": acceptance.review_at,
-            "basis": acceptance.basis,
-        },
+        "acceptance": spec.acceptance.stored(spec.judged),
         "confidence": spec.confidence,
         **_settings(spec),
     }

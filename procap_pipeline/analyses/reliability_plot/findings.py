@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from procap_pipeline.analyses.findings import no_limits, out_of_specification
 from procap_pipeline.analyses.reliability_plot.study import Study
 from procap_pipeline.analyses.reliability_plot.wording import x_title, y_title
-from procap_pipeline.analyses.single_sample import given_limits, out_of_specification
+from procap_pipeline.analyses.single_sample import given_limits
 from procap_pipeline.formatting import as_given, p_clause, percent, share, significant
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.stats.linearising.calibration import SIGNIFICANCE
@@ -59,7 +60,7 @@ def _choice(study: Study) -> Iterator[Finding]:
         )
         if lowest < least <= bound:
             yield Finding(
-                "rivals_disagree", "critical", message, "Measure more, to tell them apart."
+                "models_disagree", "critical", message, "Measure more, to tell them apart."
             )
         elif share(lowest) != share(bound):
             yield Finding("rival_bound", "info", message)
@@ -92,8 +93,7 @@ def _constants(study: Study) -> Iterator[Finding]:
 def _bounds(study: Study) -> Iterator[Finding]:
     reliability, spec = study.reliability, study.spec
     if reliability is None:
-        message = "No specification limit is given, so there is no reliability and no verdict."
-        yield Finding("no_limits", "warning", message, "Add limits.lower, limits.upper or both.")
+        yield no_limits("is no reliability")
         return
     bound, least = reliability.calibrated.bound or 0, spec.requirement.reliability
     if "requirement" not in spec.model_fields_set:
@@ -127,5 +127,5 @@ def _reach(study: Study) -> Iterator[Finding]:
         readings.values < (-np.inf if limits.lower is None else limits.lower)
     )
     yield from out_of_specification(
-        readings.values[~np.isnan(readings.values) & ~undecided], limits
+        readings.values[~np.isnan(readings.values) & ~undecided], limits, "Set those parts aside."
     )

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from procap_pipeline.analyses.findings import missing_readings
 from procap_pipeline.analyses.life.study import Judgement
 from procap_pipeline.analyses.reliability_plot.findings import study_findings
 from procap_pipeline.analyses.reliability_plot.spec import ReliabilityPlotSpec
 from procap_pipeline.analyses.reliability_plot.study import SAMPLES, Study, compute_study
 from procap_pipeline.analyses.reliability_plot.values import plot_data, study_values
 from procap_pipeline.analyses.reliability_plot.wording import x_title, y_title
-from procap_pipeline.analyses.single_sample import missing_readings
 from procap_pipeline.formatting import as_given, fixed, percent, share, significant
 from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
 from procap_pipeline.sources.table import Table
@@ -16,7 +16,7 @@ from procap_pipeline.sources.table import Table
 _OBJECTIONS = {
     "curvature": "the plot is curved",
     "poor_fit": "the plot is not straight",
-    "rivals_disagree": "a plot that is straight too falls short",
+    "models_disagree": "a plot that is straight too falls short",
     "constant_searched": "it rests on a fitted constant",
 }
 

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
+from procap_pipeline.analyses.findings import out_of_specification
 from procap_pipeline.analyses.sampling_plan.design import Design, design_plan
 from procap_pipeline.analyses.sampling_plan.lot import Lot
 from procap_pipeline.analyses.sampling_plan.readings import Readings
 from procap_pipeline.analyses.sampling_plan.wording import risk_text, short_rule
-from procap_pipeline.analyses.single_sample import check_normality, out_of_specification, poor_fit
+from procap_pipeline.analyses.single_sample import check_normality, poor_fit
 from procap_pipeline.errors import InputError
 from procap_pipeline.formatting import as_given, count_of, p_clause, percent, significant
 from procap_pipeline.results.outcome import Finding
@@ -81,7 +82,9 @@ def lot_findings(design: Design, lot: Lot, readings: Readings) -> Iterator[Findi
         message = f"The decision rests on the first {lot.used:,}. The data has {extra}."
         yield Finding("extra_readings", "info", message)
     if design.spec.kind != "attribute":
-        yield from out_of_specification(readings.values, design.spec.limits)
+        yield from out_of_specification(
+            readings.values, design.spec.limits, "Set those parts aside."
+        )
         yield from _assumptions(design, np.sort(readings.values))
 
 

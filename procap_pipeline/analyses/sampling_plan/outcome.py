@@ -2,6 +2,7 @@
 
 import math
 
+from procap_pipeline.analyses.findings import missing_readings
 from procap_pipeline.analyses.sampling_plan import wording
 from procap_pipeline.analyses.sampling_plan.design import Design, design_plan
 from procap_pipeline.analyses.sampling_plan.findings import lot_findings, plan_findings
@@ -9,7 +10,6 @@ from procap_pipeline.analyses.sampling_plan.lot import Lot, judge_lot
 from procap_pipeline.analyses.sampling_plan.readings import take_readings
 from procap_pipeline.analyses.sampling_plan.spec import SamplingSpec
 from procap_pipeline.analyses.sampling_plan.values import plan_values, plot_data
-from procap_pipeline.analyses.single_sample import missing_readings
 from procap_pipeline.formatting import as_given, count_of, percent
 from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
 from procap_pipeline.sources.table import Table

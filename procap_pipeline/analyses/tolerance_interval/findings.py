@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from procap_pipeline.analyses.single_sample import out_of_specification, poor_fit
+from procap_pipeline.analyses.findings import ADD_LIMITS, out_of_specification
+from procap_pipeline.analyses.single_sample import poor_fit
 from procap_pipeline.analyses.tolerance_interval.study import Study
 from procap_pipeline.formatting import as_given, percent
 from procap_pipeline.results.outcome import Finding, Severity
@@ -12,7 +13,7 @@ from procap_pipeline.stats.normality import FEWEST_READINGS
 def study_findings(study: Study) -> Iterator[Finding]:
     yield from _model(study)
     yield from _limits(study)
-    yield from out_of_specification(study.ordered, study.spec.limits)
+    yield from out_of_specification(study.ordered, study.spec.limits, "Set those parts aside.")
 
 
 def _model(study: Study) -> Iterator[Finding]:
@@ -44,7 +45,7 @@ def _limits(study: Study) -> Iterator[Finding]:
     outside, margins, allowed = study.shares_outside, study.margins, 1 - study.spec.coverage
     if not outside:
         message = "No specification limit is given, so there is no verdict."
-        yield Finding("no_limits", "info", message, "Add limits.lower, limits.upper or both.")
+        yield Finding("no_limits", "info", message, ADD_LIMITS)
     for side in outside.keys() - margins.keys():
         message = f"The interval is one-sided, so the {side} specification limit is not judged."
         # A pass would be read as covering both limits.

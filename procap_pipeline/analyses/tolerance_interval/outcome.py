@@ -2,7 +2,9 @@
 
 import math
 
-from procap_pipeline.analyses.single_sample import given_limits, missing_readings
+from procap_pipeline.analyses.findings import missing_readings
+from procap_pipeline.analyses.objections import conclude
+from procap_pipeline.analyses.single_sample import given_limits
 from procap_pipeline.analyses.tolerance_interval.findings import study_findings
 from procap_pipeline.analyses.tolerance_interval.spec import ToleranceSpec
 from procap_pipeline.analyses.tolerance_interval.study import Study, compute_study
@@ -10,6 +12,8 @@ from procap_pipeline.analyses.tolerance_interval.values import plot_data, study_
 from procap_pipeline.formatting import as_given, decimals_for, fixed, percent, significant
 from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
 from procap_pipeline.sources.table import Table
+
+_OBJECTIONS = {"limit_not_judged": "the other limit is in doubt"}
 
 
 def run(spec: ToleranceSpec, table: Table) -> Outcome:
@@ -42,12 +46,8 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
     crossed = [side for side in margins if margins[side] < 0]
     named = " and ".join(f"the {s} limit of {as_given(limits[s])}" for s in crossed or margins)
     summary += f" That is {'beyond' if crossed else 'within'} {named}"
-    if crossed:
-        return "fail", f"{summary}{', though the model does not fit' * study.rejected}.", headline
-    if any(finding.severity == "critical" for finding in findings):
-        doubt = "the model does not fit" if study.rejected else "the other limit is in doubt"
-        return "review", f"{summary}, but {doubt}.", headline
-    return "pass", f"{summary}.", headline
+    verdict, summary = conclude("fail" if crossed else "pass", summary, findings, _OBJECTIONS)
+    return verdict, summary, headline
 
 
 def _ends_as_text(study: Study) -> dict[str, str]:

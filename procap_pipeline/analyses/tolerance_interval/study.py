@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from procap_pipeline.analyses.single_sample import SIGNIFICANCE, check_normality, given_limits
+from procap_pipeline.analyses.misfit import SIGNIFICANCE
+from procap_pipeline.analyses.single_sample import check_normality, given_limits
 from procap_pipeline.analyses.tolerance_interval.intervals import (
     ModelInterval,
     RankInterval,

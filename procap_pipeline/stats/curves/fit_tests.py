@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from procap_pipeline.stats.base import FitTest, Floats
 from procap_pipeline.stats.curves.base import Curve, FittedModel
 from procap_pipeline.stats.curves.ties import Tabulated
 from procap_pipeline.stats.normality import a_squared
+from procap_pipeline.stats.tails import misplaced_tail
 
 LARGEST_SIMULATED = 500
 """Beyond this size the statistics' distributions no longer change."""
@@ -74,14 +74,10 @@ class Bootstrap:
 def tail_departure(curve: Curve, ordered: Floats, resolution: float) -> float:
     """The share by which the model may misplace its outer percentiles, and so an index.
 
-    It is read at the furthest percentiles with ten readings beyond them. A wrong shape errs more
-    the further out it is carried, so the error there is scaled up to three sigmas.
+    A wrong shape errs more the further out it is carried, so the error is scaled to three sigmas.
     """
-    rank = min(max(10, round(0.00135 * ordered.size)), ordered.size // 4 + 1)
-    reach = -float(special.ndtri(rank / (ordered.size + 1)))
-    low, median, high = curve.at(np.array([-reach, 0, reach]))
-    misplaced = np.abs([ordered[rank - 1] - low, ordered[-rank] - high]) - resolution / 2
-    return max(float((misplaced / [median - low, high - median]).max()), 0) * (3 / reach) ** 2
+    share, reach = misplaced_tail(curve.at, ordered, resolution)
+    return share * (3 / reach) ** 2
 
 
 def _statistics(log_below: Floats, log_above: Floats) -> Floats:

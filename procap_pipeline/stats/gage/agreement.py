@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from procap_pipeline.stats.base import Floats, Ints, Mask
+from procap_pipeline.stats.counts import clopper_pearson
 
 UNRATED = -1
 
@@ -43,7 +43,7 @@ def proportion(hits: Mask, confidence: float) -> Proportion | None:
     count, total = int(hits.sum()), hits.size
     if not total:
         return None
-    return Proportion(count / total, *_exact_limits(count, total, confidence), count, total)
+    return Proportion(count / total, *clopper_pearson(count, total, confidence), count, total)
 
 
 def error_rate(wrong: Ints, ratings: Ints, confidence: float) -> ErrorRate | None:
@@ -53,14 +53,7 @@ def error_rate(wrong: Ints, ratings: Ints, confidence: float) -> ErrorRate | Non
         return None
     # Kish's effective size, which is the number of parts if all were rated equally often.
     parts, rate = total**2 / int(ratings @ ratings), count / total
-    return ErrorRate(rate, *_exact_limits(rate * parts, parts, confidence), count, total)
-
-
-def _exact_limits(count: float, total: float, confidence: float) -> tuple[float, float]:
-    tail = (1 - confidence) / 2
-    lower = special.betaincinv(count, total - count + 1, tail) if count else 0.0
-    upper = special.betaincinv(count + 1, total - count, 1 - tail) if count < total else 1.0
-    return float(lower), float(upper)
+    return ErrorRate(rate, *clopper_pearson(rate * parts, parts, confidence), count, total)
 
 
 def count_ratings(ratings: Ints, categories: int) -> Ints:

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from procap_pipeline.analyses.capability.spec import CapabilitySpec
 from procap_pipeline.errors import InputError, quote
 from procap_pipeline.formatting import as_given
 from procap_pipeline.sources.table import Table, in_order_of_use
+from procap_pipeline.spec.models import Limits
 from procap_pipeline.stats.base import Floats, Ints, Mask
+from procap_pipeline.stats.resolution import could_be_rounded_to, infer_resolution
 from procap_pipeline.stats.subgroups import Subgroups, form_subgroups
 
 _NO_SUBGROUP = (
@@ -62,43 +63,66 @@ class Readings:
         return name
 
 
-def take_readings(spec: CapabilitySpec, table: Table) -> Readings:
-    columns = spec.columns.by_role()["value"]
-    by_row = np.column_stack(_each_column(spec, table, columns))
+def take_readings(
+    table: Table,
+    columns: list[str],
+    limits: Limits,
+    subgroup: str | None,
+    subgroup_size: int | None,
+    *,
+    as_individuals: bool = False,
+) -> Readings:
+    """Several `columns` make each row a subgroup."""
+    by_row = read_columns(table, columns, limits)
     values = by_row.ravel()
     with_excluded = np.column_stack([table.numbers(name, with_excluded=True) for name in columns])
     table_rows = np.repeat(np.arange(len(table)), len(columns))
 
     ids, names = None, None
-    if spec.columns.subgroup:
-        codes, names = _named_subgroups(spec, table, spec.columns.subgroup, ~np.isnan(by_row))
+    if subgroup:
+        codes, names = _named_subgroups(table, subgroup, subgroup_size, ~np.isnan(by_row))
         ids = codes[table_rows]
-    elif size := len(columns) if len(columns) > 1 else spec.subgroup_size:
+    elif size := len(columns) if len(columns) > 1 else subgroup_size:
         # A blank keeps its place, so it shortens its own subgroup and shifts no other.
         ids = np.arange(values.size) // min(size, values.size)
 
     one_each = ids is not None and np.bincount(ids[~np.isnan(values)], minlength=1).max() <= 1
     ignored = None
-    if one_each or spec.within == "moving_range" or spec.control_chart.kind == "i_mr":
+    if one_each or as_individuals:
         ids, names, ignored = None, None, None if one_each else ids
     return Readings(values, with_excluded.ravel(), table, table_rows, ids, names, ignored)
 
 
-def _each_column(spec: CapabilitySpec, table: Table, columns: list[str]) -> list[Floats]:
+def read_columns(table: Table, columns: list[str], limits: Limits | None = None) -> Floats:
+    """A row for each of the table's, NaN where missing or excluded. Every bad cell is refused."""
     found, problems = [], []
     for column in columns:
         try:
             found.append(table.numbers(column))
-            _check_boundaries(spec, table, column, found[-1])
+            if limits:
+                _check_boundaries(table, column, found[-1], limits)
         except InputError as error:
             problems += error.problems
     if problems:
         raise InputError(*problems)
-    return found
+    return np.column_stack(found)
+
+
+def resolution_of(ordered: Floats, given: float | None) -> float:
+    if given is None:
+        return infer_resolution(ordered)
+    # Too coarse a step would excuse every outlier and any shape.
+    if given and not could_be_rounded_to(ordered, given):
+        raise InputError(
+            f"resolution is {as_given(given)}, but the readings move in finer steps. "
+            "Check its unit, or remove it.",
+            key=("resolution",),
+        )
+    return given
 
 
 def _named_subgroups(
-    spec: CapabilitySpec, table: Table, column: str, present: Mask
+    table: Table, column: str, subgroup_size: int | None, present: Mask
 ) -> tuple[Ints, list[str]]:
     labels, counts = table.labels(column), present.sum(axis=1)
     codes, names = labels.codes, labels.names
@@ -116,17 +140,17 @@ def _named_subgroups(
         codes, names = recoded, [names[code] for code in codes[first]]
 
     sizes = np.bincount(codes, counts)
-    if spec.subgroup_size and sizes.max() > spec.subgroup_size:
+    if subgroup_size and sizes.max() > subgroup_size:
         raise InputError(
-            f"subgroup_size is {spec.subgroup_size}, but subgroup {quote(names[sizes.argmax()])} "
+            f"subgroup_size is {subgroup_size}, but subgroup {quote(names[sizes.argmax()])} "
             f"has {sizes.max():.0f} readings. Remove subgroup_size or columns.subgroup.",
             key=("subgroup_size",),
         )
     return codes, names
 
 
-def _check_boundaries(spec: CapabilitySpec, table: Table, column: str, values: Floats) -> None:
-    low, high = spec.limits.lower_boundary, spec.limits.upper_boundary
+def _check_boundaries(table: Table, column: str, values: Floats, limits: Limits) -> None:
+    low, high = limits.lower_boundary, limits.upper_boundary
 
     def refuse(beyond: Mask, side: str, boundary: float) -> None:
         if beyond.any():

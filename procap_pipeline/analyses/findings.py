@@ -1,0 +1,46 @@
+"""Findings that several analyses make, so that one condition has one code and one wording."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from procap_pipeline.errors import some_of
+from procap_pipeline.formatting import as_given, count_of, significant
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.sources.table import Table
+from procap_pipeline.spec.models import Limits
+from procap_pipeline.stats.base import Floats, Mask
+from procap_pipeline.stats.indices import Tolerance, count_outside
+
+ADD_LIMITS = "Add limits.lower, limits.upper or both."
+
+
+def no_limits(lacking: str = "are no indices") -> Finding:
+    message = f"No specification limit is given, so there {lacking} and no verdict."
+    return Finding("no_limits", "warning", message, ADD_LIMITS)
+
+
+def missing_readings(table: Table, blank: Mask, noun: str = "reading") -> Iterator[Finding]:
+    """`blank` has one cell or several for each of the table's rows. Excluded rows do not count."""
+    missing = blank.reshape(len(table), -1) & ~table.excluded[:, np.newaxis]
+    if count := int(missing.sum()):
+        where = table.name_rows(np.flatnonzero(missing.any(axis=1)))
+        message = f"Left out as missing: {count_of(count, noun)}, in {where}."
+        yield Finding("missing_readings", "info", message)
+
+
+def out_of_specification(
+    readings: Floats, limits: Limits, action: str = "Contain the lot and sort it."
+) -> Iterator[Finding]:
+    below, above = count_outside(readings, Tolerance(limits.lower, limits.upper))
+    sides = [f"{below:,} below the lower limit"] if below else []
+    sides += [f"{above:,} above the upper limit"] if above else []
+    if sides:
+        if (below or 0) + (above or 0) == readings.size > 1:
+            action = "Check that limits and readings have the same unit and origin."
+        message = f"Out of specification: {some_of(sides)}, of {readings.size:,} readings."
+        yield Finding("out_of_specification", "warning", message, action)
+
+
+def printed_step(resolution: float) -> str:
+    return as_given(float(significant(resolution, 3)))
