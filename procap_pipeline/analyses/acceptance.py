@@ -69,7 +69,10 @@ class Acceptance(SpecModel):
             "basis": self.basis,
         }
 
-    def headline(self, label: str, index: Estimate, confidence: float) -> Headline:
+    def headline(
+        self, label: str, index: Estimate, confidence: float, key: str | None = None
+    ) -> Headline:
+        """`key` is where the result keeps the index, if that has another name there."""
         estimate, lower, upper, bound = (
             fixed(value, 2, self.thresholds)
             for value in (index.estimate, index.lower, index.upper, index.bound)
@@ -81,8 +84,8 @@ class Acceptance(SpecModel):
             detail = f"lower {level} bound {bound}"
         else:
             detail = f"{level}: {lower} to {upper}"
-        margin = self.judged(index) - self.pass_at
-        return Headline(label, f"{estimate} ({detail})", margin, self.index, "higher", self.pass_at)
+        text, margin = f"{estimate} ({detail})", self.judged(index) - self.pass_at
+        return Headline(label, text, margin, key or self.index, "higher", self.pass_at)
 
     def statement(self, label: str, index: Estimate, confidence: float) -> str:
         """Such as "Ppk 1.62 (95 %: 1.41 to 1.83) is below 1.67"."""

@@ -1,6 +1,7 @@
 """What every analysis must do, checked on each example spec."""
 
 import json
+import re
 from xml.etree import ElementTree
 
 import pytest
@@ -8,10 +9,33 @@ import pytest
 import procap_pipeline as procap
 from procap_pipeline.analyses.registry import analysis_names, load_analysis
 from procap_pipeline.charts.draw import to_svg
+from procap_pipeline.results.figures import headline_figure
 from procap_pipeline.spec.document import read_document
 from tests.support import ROOT, pdf_pages, procap_command
 
 SPECS = sorted((ROOT / "configs").glob("*.yaml"))
+# A lot's decision, a plan and a count of groups are no figures to follow from month to month.
+NO_TREND = {"Lot", "Plan", "Planned Cpk", "Groups that differ"}
+
+
+def check_trend(result):
+    """The key leads to the figure that the headline prints, and the verdict agrees with it."""
+    headline, figure = result.headline, headline_figure(result)
+    if headline.label in NO_TREND:
+        assert (headline.key, figure) == (None, None)
+        return
+    assert headline.key
+    printed, unit = re.search(r"(-?\d[\d,]*\.?\d*)( %)?", headline.text).groups()
+    scale = 100 if unit and not headline.key.startswith("percent_") else 1
+    half_a_digit = 0.5 * 10 ** -len(printed.partition(".")[2])
+    assert scale * figure.estimate == pytest.approx(
+        float(printed.replace(",", "")), abs=half_a_digit
+    )
+    if headline.threshold is None:
+        assert result.verdict == "none" or headline.key in ("bias", "slope")
+    elif result.verdict != "review":
+        sign = {"higher": 1, "lower": -1}[headline.better]
+        assert (sign * (figure.estimate - headline.threshold) >= 0) == (result.verdict == "pass")
 
 
 def test_every_analysis_has_an_example():
@@ -33,6 +57,8 @@ def test_contract(spec, monkeypatch):
         for value in result["values"].values():
             if isinstance(value, dict) and "estimate" in value:
                 assert value["lower"] <= value["estimate"] <= value["upper"]
+    for result in study.results:
+        check_trend(result)
     for chart in load_analysis(study.analysis).charts(study.results[0]).values():
         assert chart.title in "".join(ElementTree.fromstring(to_svg(chart)).itertext())
 

@@ -87,7 +87,7 @@ def test_a_near_tie_that_splits_on_the_requirement_is_for_review():
     }
     assert len(verdicts) == 2
     result = life(rows, distribution="auto", requirement=requirement)
-    assert (result.verdict, codes(result)["near_tie"].severity) == ("review", "critical")
+    assert (result.verdict, codes(result)["models_disagree"].severity) == ("review", "critical")
 
 
 @pytest.mark.parametrize(

@@ -106,7 +106,7 @@ def test_maximum_modulus_at_two_levels():
 def test_a_point_within_simulation_error_of_its_limit_is_named():
     # Tester 2 is 0.018 inside its limit in log b, and 400 samples place that to about 0.02.
     result = worked(ROLLING, compare="scale", simulations=400)
-    assert '"2"' in codes(result)["near_limit"].message
+    assert '"2"' in codes(result)["within_simulation_error"].message
     assert not column(result, "near_limit")[[0, 4, 6]].any()
 
 

@@ -101,7 +101,14 @@ def _conclusion(
     whose = f" of operator {check.who.name}" * bool(check.who.name)
     if check.who is study.overall:
         whose = " of all ratings together"
-    headline = Headline(f"{label.capitalize()}{whose}", text, check.margin)
+    headline = Headline(
+        f"{label.capitalize()}{whose}",
+        text,
+        check.margin,
+        key=_key_of(check, study),
+        better="lower" if check.name in RATES else "higher",
+        threshold=limits.pass_at,
+    )
 
     verdict = check.verdict
     if verdict == "pass":
@@ -116,6 +123,19 @@ def _conclusion(
     elif same := study.overall.agreement:
         summary += f" All ratings agree for {same.count:,} of {same.total:,} parts."
     return verdict, summary, headline
+
+
+def _key_of(check: _Check, study: Study) -> str:
+    """Where `values` has the check's figure, with its interval if it has one."""
+    numbers = [number for number, who in enumerate(study.operators, start=1) if who is check.who]
+    fields = {
+        "miss_rate": "misses",
+        "false_alarm_rate": "false_alarms",
+        "effectiveness": "effectiveness",
+        "kappa": "kappa" if study.has_reference else "fleiss_kappa",
+    }
+    whose = f"operators[{numbers[0]}]" if numbers else "overall"
+    return f"{whose}.{fields[check.name]}"
 
 
 def _values(study: Study, checks: list[_Check]) -> dict[str, object]:

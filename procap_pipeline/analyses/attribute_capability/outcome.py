@@ -34,7 +34,7 @@ def run(spec: AttributeSpec, table: Table) -> Outcome:
         values=study_values(study),
         verdict=verdict,
         summary=summary + " The process is stable." * bool(study.control.stable),
-        headline=Headline(spec.kind.capitalize(), text, margin),
+        headline=Headline(spec.kind.capitalize(), text, margin, "rate", "lower", maximum),
         findings=findings,
         methods=_methods(study),
         plot_data=plot_data(study),

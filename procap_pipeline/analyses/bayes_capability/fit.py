@@ -43,12 +43,12 @@ def assess_fit(
     rng: np.random.Generator,
 ) -> Assessment:
     """`headroom` is the share by which a passing index exceeds its requirement."""
-    data = _complete(ordered)
+    data = Lifetimes.complete(ordered).collapsed()
     fit, why = _maximise(data)
     maximum, log_likelihood = _as_weibull(fit, posterior), fit.log_likelihood if fit else None
 
     if ordered.size > MOST_TESTED:
-        data = _complete(rng.choice(ordered, MOST_TESTED, replace=False))
+        data = Lifetimes.complete(rng.choice(ordered, MOST_TESTED, replace=False)).collapsed()
         fit, _ = _maximise(data)
     null = _model_to_test(data, fit, posterior.origin - posterior.greatest_gap)
     test = assess_life_fit(null, data, rng).anderson_darling if null else None
@@ -56,10 +56,6 @@ def assess_fit(
     negligible = is_negligible(ordered.size, departure, headroom)
     rejected = None if test is None else test.p <= SIGNIFICANCE and not negligible
     return Assessment(maximum, log_likelihood, why, test, departure, rejected)
-
-
-def _complete(readings: Floats) -> Lifetimes:
-    return Lifetimes(readings, readings, np.ones(readings.size)).collapsed()
 
 
 def _maximise(data: Lifetimes) -> tuple[Fit | None, str | None]:

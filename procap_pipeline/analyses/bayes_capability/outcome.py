@@ -28,7 +28,7 @@ def run(spec: BayesSpec, table: Table) -> Outcome:
     if index:
         verdict = acceptance.verdict(index)
         statement = _credible(acceptance.statement(study.label, index, spec.confidence))
-        headline = acceptance.headline(study.label, index, spec.confidence)
+        headline = acceptance.headline(study.label, index, spec.confidence, spec.judged)
         headline = replace(headline, text=_credible(headline.text))
     verdict, summary = conclude(verdict, statement, findings, OBJECTIONS)
     if study.with_rounding and any(found.code == "rounding_flatters" for found in findings):

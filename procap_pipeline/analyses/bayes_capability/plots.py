@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from procap_pipeline.analyses.labels import reading_label
 from procap_pipeline.charts.model import Axis, Bars, Chart, Layer, Line, Mark, Points, Style
 from procap_pipeline.formatting import as_given, fixed, reading_decimals
 from procap_pipeline.results.study import Result
@@ -51,7 +52,7 @@ def _trace(result: Result, name: str) -> Chart:
     draws = 1.0 + stride * np.arange(len(chains[0]))
     layers = [Line(draws, chain, series=number) for number, chain in enumerate(chains)]
     title = f"Trace of {name if name in result.values['parameters'] else name.capitalize()}"
-    return Chart(f"{title}, {len(chains)} chains", layers, Axis("Draw", whole_numbers=True))
+    return Chart(f"{title}, first {len(chains)} chains", layers, Axis("Draw", whole_numbers=True))
 
 
 def _predictive(result: Result) -> Chart:
@@ -70,7 +71,7 @@ def _predictive(result: Result) -> Chart:
         if limits[side] is not None
     ]
     counts = Axis("Readings", minimum=0, whole_numbers=True)
-    return Chart("Readings and the next part", layers, Axis(_label(result)), counts, "wide")
+    return Chart("Readings and the next part", layers, Axis(reading_label(result)), counts, "wide")
 
 
 def _control_chart(result: Result) -> Chart:
@@ -98,8 +99,3 @@ def _quantile_plot(result: Result) -> Chart:
     ends = [expected[0], expected[-1]]
     layers: list[Layer] = [Line(ends, ends, "model"), Points(expected, result.plot_data["ordered"])]
     return Chart("Q-Q plot", layers, Axis("Weibull quantile"), Axis("Reading"), "narrow")
-
-
-def _label(result: Result) -> str:
-    name, unit = result.about.get("characteristic", result.name), result.about.get("unit")
-    return f"{name} ({unit})" if unit else name

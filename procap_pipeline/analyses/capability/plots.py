@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from procap_pipeline.analyses.labels import reading_label
 from procap_pipeline.charts.model import Axis, Bars, Chart, Layer, Line, Mark, Points, Style
 from procap_pipeline.formatting import as_given, fixed, reading_decimals
 from procap_pipeline.results.study import Result
@@ -130,7 +131,7 @@ def _histogram(result: Result) -> Chart:
         layers.append(curve(values["sigma_overall"], "model", "Overall"))
         layers.append(curve(values["sigma_within"], "second_model", "Within"))
     counts = Axis("Readings", minimum=0, whole_numbers=True)
-    return Chart("Histogram", layers, _reading_axis(result), counts, "narrow")
+    return Chart("Histogram", layers, Axis(reading_label(result)), counts, "narrow")
 
 
 def _model_probability_plot(result: Result) -> Chart:
@@ -144,7 +145,7 @@ def _model_probability_plot(result: Result) -> Chart:
     ]
     layers: list[Layer] = [Line(ends, ends, "model"), Points(_ordered(result), expected)]
     title = f"{title[0].upper()}{title[1:]} probability plot"
-    return Chart(title, layers, _reading_axis(result), Axis("Percent", ticks), "narrow")
+    return Chart(title, layers, Axis(reading_label(result)), Axis("Percent", ticks), "narrow")
 
 
 def _probability_plot(result: Result) -> Chart:
@@ -161,7 +162,7 @@ def _probability_plot(result: Result) -> Chart:
         Points(ordered, scores),
     ]
     up = Axis("Percent", ticks)
-    return Chart("Normal probability plot", layers, _reading_axis(result), up, "narrow")
+    return Chart("Normal probability plot", layers, Axis(reading_label(result)), up, "narrow")
 
 
 def _quantile_plot(result: Result) -> Chart:
@@ -197,8 +198,3 @@ def _ordered(result: Result) -> Floats:
 
 def _quantiles(values: dict[str, Any], scores: Floats) -> Floats:
     return float(values["mean"]) + float(values["sigma_overall"]) * scores
-
-
-def _reading_axis(result: Result) -> Axis:
-    name, unit = result.about.get("characteristic", result.name), result.about.get("unit")
-    return Axis(f"{name} ({unit})" if unit else name)

@@ -103,7 +103,7 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
     text = f"{estimate} ({percent(spec.confidence)}: {lower} to {upper})"
     test = f"The bias of {text} is {'' if study.is_biased else 'not '}significant"
     verdict: Verdict = "fail" if study.is_biased else "pass"
-    headline, statement = Headline("Bias", text, bias.p - (1 - spec.confidence)), test
+    headline, statement = Headline("Bias", text, bias.p - (1 - spec.confidence), "bias"), test
     if index:
         label = spec.acceptance.index.capitalize()
         verdict = spec.acceptance.verdict(index)

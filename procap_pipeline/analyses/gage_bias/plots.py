@@ -1,5 +1,6 @@
 """The charts of a gage bias result."""
 
+from procap_pipeline.analyses.labels import reading_label
 from procap_pipeline.charts.model import Axis, Bars, Chart, Layer, Line, Mark, Points, Style
 from procap_pipeline.formatting import as_given
 from procap_pipeline.results.study import Result
@@ -7,7 +8,7 @@ from procap_pipeline.results.study import Result
 
 def charts(result: Result) -> dict[str, Chart]:
     values, data = result.values, result.plot_data
-    reference, unit = values["reference"], result.about.get("unit", "")
+    reference, axis = values["reference"], Axis(reading_label(result))
     levels: list[tuple[float, Style, str]] = [
         (reference, "target", "Reference"),
         (values["mean"], "model", "Mean"),
@@ -26,7 +27,7 @@ def charts(result: Result) -> dict[str, Chart]:
     counts = Axis("Readings", minimum=0, whole_numbers=True)
     return {
         "run": Chart(
-            "Run chart", run, Axis("Reading", whole_numbers=True), Axis(unit), "wide", tall=True
+            "Run chart", run, Axis("Reading", whole_numbers=True), axis, "wide", tall=True
         ),
-        "histogram": Chart("Histogram", [classes, *marks], Axis(unit), counts, "narrow", tall=True),
+        "histogram": Chart("Histogram", [classes, *marks], axis, counts, "narrow", tall=True),
     }

@@ -65,7 +65,7 @@ def run(spec: GageLinearitySpec, table: Table) -> Outcome:
         },
         verdict=verdict,
         summary=f"{summary} The slope is {text}.",
-        headline=Headline("Slope", text, -abs(slope.estimate)),
+        headline=Headline("Slope", text, -abs(slope.estimate), "slope"),
         findings=findings,
         methods=(
             "Least squares of each reading's bias on its reference value, which is taken as exact. "

@@ -1,5 +1,6 @@
 """The chart of a gage linearity result."""
 
+from procap_pipeline.analyses.labels import with_unit
 from procap_pipeline.charts.model import Axis, Chart, Layer, Line, Points
 from procap_pipeline.formatting import as_given, percent
 from procap_pipeline.results.study import Result
@@ -25,6 +26,5 @@ def charts(result: Result) -> dict[str, Chart]:
             Line([x[0], x[-1]], [level, level], "limit", end_label=f"Allowed {as_given(level)}")
             for level in (-allowed, allowed)
         ]
-    unit = f" ({result.about['unit']})" if "unit" in result.about else ""
-    axes = Axis(f"Reference value{unit}"), Axis(f"Bias{unit}")
+    axes = Axis(with_unit("Reference value", result)), Axis(with_unit("Bias", result))
     return {"bias": Chart("Bias over the range", layers, *axes, shape="full", tall=True)}

@@ -71,7 +71,8 @@ class GageAcceptance(SpecModel):
         if self.basis == "upper_bound":
             detail = f"upper {level} bound {self.shown(figure.bound)}"
         text = f"{self.shown(figure.estimate)} % of the {WHOLES[index]} ({detail})"
-        return Headline("Gage R&R", text, self.pass_below - self.judged(figure))
+        margin = self.pass_below - self.judged(figure)
+        return Headline("Gage R&R", text, margin, index, "lower", self.pass_below)
 
     def statement(self, index: Percentage, figure: Estimate, confidence: float) -> str:
         """Such as "Gage R&R is 35.2 % of the tolerance (95 %: 28.1 to 61.0), above 30 %"."""

@@ -42,7 +42,7 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
     if index is None or figure is None:
         sigma = significant(study.components.variances["gage"].estimate ** 0.5)
         summary = f"The gage's sigma is {sigma}. There is no tolerance to judge it against."
-        return "none", summary, Headline("Gage sigma", sigma)
+        return "none", summary, Headline("Gage sigma", sigma, key="sigma_gage", better="lower")
 
     verdict = acceptance.verdict(acceptance.judged(figure))
     statement = acceptance.statement(index, figure, confidence)

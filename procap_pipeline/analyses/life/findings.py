@@ -8,6 +8,7 @@ from procap_pipeline.analyses.life.estimation import threshold_rule
 from procap_pipeline.analyses.life.spec import LifetimesSpec
 from procap_pipeline.analyses.life.study import Study, judge
 from procap_pipeline.analyses.life.units import Units
+from procap_pipeline.analyses.misfit import SIGNIFICANCE
 from procap_pipeline.errors import quote, some_of
 from procap_pipeline.formatting import (
     TEST_NAMES,
@@ -23,7 +24,6 @@ from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.life.distributions import CATALOGUE
 from procap_pipeline.stats.life.fit_tests import MOST_UNITS
 
-_SIGNIFICANCE = 0.05
 _ENOUGH_FAILURES = 30
 
 
@@ -49,7 +49,7 @@ def _fit(study: Study) -> Iterator[Finding]:
     deciding = {mode: tests.deciding for mode, tests in study.tests.items() if tests.deciding}
     for mode, name in deciding.items():
         test = getattr(study.tests[mode], name)
-        if test.p <= _SIGNIFICANCE / len(deciding):
+        if test.p <= SIGNIFICANCE / len(deciding):
             what = f"mode {quote(mode)}" if mode else "the data"
             message = (
                 f"The {title} model does not fit {what} ({TEST_NAMES[name]} {p_clause(test.p)})."
@@ -74,10 +74,12 @@ def _choice(study: Study) -> Iterator[Finding]:
         )
         requirement = study.spec.requirement
         verdicts = {judge(fitted, requirement).verdict for fitted in tied} if requirement else set()
-        split = len(verdicts) > 1
-        message += " They disagree on the requirement." * split
         action = "Choose from what is known of the mechanism."
-        yield Finding("near_tie", "critical" if split else "warning", message, action)
+        if len(verdicts) > 1:
+            message += " They disagree on the requirement."
+            yield Finding("models_disagree", "critical", message, action)
+        else:
+            yield Finding("near_tie", "warning", message, action)
     if ranking.failed:
         titles = some_of((CATALOGUE[name].title for name in ranking.failed), len(CATALOGUE))
         message = f"These models could not be fitted: {titles}. The details give the causes."

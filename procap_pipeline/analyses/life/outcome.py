@@ -1,18 +1,16 @@
 """A life study's verdict, and the sentences that state it."""
 
-import math
-from collections.abc import Callable
-
 from procap_pipeline.analyses.life.estimation import threshold_rule
 from procap_pipeline.analyses.life.findings import study_findings
 from procap_pipeline.analyses.life.plot_data import plot_data
 from procap_pipeline.analyses.life.spec import LifeSpec
 from procap_pipeline.analyses.life.study import Study, compute_study
 from procap_pipeline.analyses.life.values import study_values
-from procap_pipeline.formatting import as_given, count_of, grouped, percent, share
+from procap_pipeline.analyses.objections import conclude
+from procap_pipeline.analyses.requirement import with_bound
+from procap_pipeline.formatting import as_given, count_of, grouped, percent
 from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
 from procap_pipeline.sources.table import Table
-from procap_pipeline.stats.base import Estimate
 
 _METHODS = {
     "ml": "maximum likelihood",
@@ -39,7 +37,6 @@ _THRESHOLDS = {
     "best_r2": "that of best R²",
     "lawless": "just below the first failure",
 }
-_OBJECTIONS = {"poor_fit": "the model does not fit", "near_tie": "models that fit as well disagree"}
 
 
 def run(spec: LifeSpec, table: Table) -> Outcome:
@@ -61,52 +58,20 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
     data, requirement, judgement = study.units.data, study.spec.requirement, study.judgement
     title, failures = study.fitted.distribution.title, count_of(data.failures, "failure")
     basis = f"{title[0].upper()}{title[1:]} model, {failures} among {count_of(data.units, 'unit')}."
-    level = percent(study.spec.confidence)
+    confidence = study.spec.confidence
     if not (requirement and judgement):
         figure = study.percentiles.get(10) or study.fitted.percentiles([10])[0]
-        text = _in_words(figure, level, grouped)
+        text = with_bound(figure, confidence, grouped)
         listed = list(study.percentiles)
         key = f"percentiles[{listed.index(10) + 1}]" if 10 in listed else None
         return "none", f"B10 is {text}. {basis}", Headline("B10", text, key=key, better="higher")
 
+    label = f"R({as_given(requirement.time)})"
     if requirement.percent:
         label = f"B{as_given(requirement.percent)}"
-        text = _in_words(judgement.figure, level, lambda x: grouped(x, [judgement.least]))
-    else:
-        label = f"R({as_given(requirement.time)})"
-        text = _in_words(judgement.figure, level, lambda x: share(x, [judgement.least]))
-    verdict, least = judgement.verdict, as_given(judgement.least)
-    outcome = {
-        "pass": f"The bound meets {least}",
-        "review": f"The bound falls short of {least}",
-        "fail": f"Both are below {least}",
-    }[verdict]
-    objections = [
-        _OBJECTIONS[finding.code] for finding in findings if finding.severity == "critical"
-    ]
-    if objections:
-        outcome += f", {'and' if verdict == 'review' else 'but'} {objections[0]}"
-        # A model that does not fit cannot pass a product, and one of several cannot fail it.
-        if verdict == "pass" or _OBJECTIONS["near_tie"] in objections:
-            verdict = "review"
-    margin = (judgement.figure.bound or 0) / judgement.least - 1 if judgement.least else 0.0
-    margin = margin if math.isfinite(margin) else -1.0
-    headline = Headline(label, text, margin, "requirement.figure", "higher", judgement.least)
-    return verdict, f"{label} is {text}. {outcome}. {basis}", headline
-
-
-def _in_words(figure: Estimate, level: str, show: Callable[[float], str]) -> str:
-    bounded = figure.bound is not None and math.isfinite(figure.bound)
-    bound = (
-        f"at least {show(figure.bound or 0)} with {level} confidence"
-        if bounded
-        else "with no lower bound"
-    )
-    return (
-        bound
-        if math.isnan(figure.estimate)
-        else f"{show(figure.estimate)}, {'and ' * bounded}{bound}"
-    )
+    verdict, summary = conclude(judgement.verdict, judgement.statement(label, confidence), findings)
+    headline = judgement.headline(label, "requirement.figure", confidence)
+    return verdict, f"{summary} {basis}", headline
 
 
 def _methods(study: Study) -> str:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from procap_pipeline.analyses.labels import with_unit
 from procap_pipeline.charts.model import Axis, Chart, Layer, Line, Mark, Points
 from procap_pipeline.charts.scales import clipped, log_ticks
 from procap_pipeline.formatting import as_given
@@ -156,7 +157,7 @@ def _required_point(result: Result) -> list[tuple[float, float]]:
 
 
 def _time_label(result: Result) -> str:
-    return f"Time ({result.about['unit']})" if "unit" in result.about else "Time"
+    return with_unit("Time", result)
 
 
 def _array(values: Any) -> Floats:

@@ -8,7 +8,7 @@ from procap_pipeline.analyses.life.choice import Ranking, rank_models
 from procap_pipeline.analyses.life.estimation import Fitted, fit_life
 from procap_pipeline.analyses.life.spec import LifeSpec, Requirement
 from procap_pipeline.analyses.life.units import Units, take_units
-from procap_pipeline.results.outcome import Verdict
+from procap_pipeline.analyses.requirement import Judgement
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import Estimate, EstimationError
 from procap_pipeline.stats.life.data import Lifetimes
@@ -16,21 +16,6 @@ from procap_pipeline.stats.life.distributions import Model
 from procap_pipeline.stats.life.fit_tests import LifeFitTests, assess_life_fit
 from procap_pipeline.stats.life.fitting import Fit
 from procap_pipeline.stats.life.nonparametric import Steps, kaplan_meier, turnbull
-
-
-@dataclass(frozen=True)
-class Judgement:
-    """A requirement's figure, a B-life or a reliability, beside the least that it may be."""
-
-    figure: Estimate
-    least: float
-
-    @property
-    def verdict(self) -> Verdict:
-        if self.figure.bound is not None and self.figure.bound >= self.least:
-            return "pass"
-        # With no failures there is no estimate, and so nothing shows that it falls short.
-        return "fail" if self.figure.estimate < self.least else "review"
 
 
 @dataclass(frozen=True)
@@ -103,7 +88,7 @@ def _judge_known(
     if requirement.reliability is not None:
         return Judgement(reliabilities[requirement.time], requirement.reliability)
     assert requirement.percent
-    return Judgement(percentiles[requirement.percent], requirement.time)
+    return Judgement(percentiles[requirement.percent], requirement.time, is_life=True)
 
 
 def _in_use(fitted: Fitted) -> Lifetimes | None:

@@ -109,7 +109,7 @@ def _limits(study: Study) -> Iterator[Finding]:
     if near := [group for group in study.groups if group.bounds.too_close_to_call(group.figure)]:
         message = f"A limit is within simulation error of the estimate for {names_of(near)}."
         action = "Another seed could change the answer; raise simulations."
-        yield Finding("near_limit", "warning", message, action)
+        yield Finding("within_simulation_error", "warning", message, action)
 
 
 def _level(study: Study) -> Iterator[Finding]:

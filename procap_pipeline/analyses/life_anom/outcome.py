@@ -7,14 +7,15 @@ from procap_pipeline.analyses.life_anom.spec import LifeAnomSpec
 from procap_pipeline.analyses.life_anom.study import Group, Study, compute_study
 from procap_pipeline.analyses.life_anom.values import study_values
 from procap_pipeline.analyses.life_anom.wording import LIMIT_TITLES, figure_name
+from procap_pipeline.analyses.objections import objections_in
 from procap_pipeline.formatting import as_given, percent
 from procap_pipeline.results.outcome import Finding, Headline, Outcome
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.thinning import MOST_POINTS, thin_ranks
 
 _OBJECTIONS = {
-    "unequal_scales": "But the groups' scales differ, which these limits do not allow for.",
-    "off_schedule": "But the data does not follow the inspections given.",
+    "unequal_scales": "the groups' scales differ, which these limits do not allow for",
+    "off_schedule": "the data does not follow the inspections given",
 }
 
 
@@ -46,11 +47,12 @@ def _summary(study: Study, findings: list[Finding]) -> str:
         if (groups := [group for group in study.groups if group.side == side])
     ]
     text = (
-        f"The {subject} {', and that '.join(sides)}, {level}."
+        f"The {subject} {', and that '.join(sides)}, {level}"
         if sides
-        else f"None of the {len(study.groups)} groups is shown to differ in {subject}, {level}."
+        else f"None of the {len(study.groups)} groups is shown to differ in {subject}, {level}"
     )
-    return " ".join([text, *(_OBJECTIONS[f.code] for f in findings if f.severity == "critical")])
+    objections = objections_in(findings, _OBJECTIONS)
+    return f"{text}, but {objections}." if objections else f"{text}."
 
 
 def _methods(study: Study) -> str:

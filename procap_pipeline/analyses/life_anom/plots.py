@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from procap_pipeline.analyses.labels import with_unit
 from procap_pipeline.analyses.life.plots import percent_ticks
 from procap_pipeline.charts.model import Axis, Chart, Layer, Line, Points, Style
 from procap_pipeline.charts.scales import log_ticks
@@ -55,7 +56,7 @@ def _decision_chart(result: Result) -> Chart:
         f"{name} of each group, with decision limits",
         layers,
         Axis(categories=[group["name"] for group in groups]),
-        Axis(_with_unit(name, result) if has_unit else name, ticks),
+        Axis(with_unit(name, result) if has_unit else name, ticks),
         shape="full",
         tall=len(groups) <= 6,
     )
@@ -93,7 +94,7 @@ def _probability_paper(result: Result) -> Chart:
     return Chart(
         f"{_capitalised(distribution.title)} probability plot",
         layers,
-        Axis(_with_unit(label, result), ticks),
+        Axis(with_unit(label, result), ticks),
         Axis(
             "Percent failed" if distribution.logarithmic else "Percent below",
             percent_ticks(family, float(np.ptp(ends))),
@@ -115,10 +116,6 @@ def _log_ticks(low: float, high: float) -> list[tuple[float, str]]:
     stride = int((high - low) // 12) + 1
     powers = range(int(low - margin) // stride * stride, int(high + margin) + 1, stride)
     return [(power, f"10{str(power).translate(_SUPERSCRIPTS)}") for power in powers]
-
-
-def _with_unit(label: str, result: Result) -> str:
-    return f"{label} ({result.about['unit']})" if "unit" in result.about else label
 
 
 def _capitalised(text: str) -> str:

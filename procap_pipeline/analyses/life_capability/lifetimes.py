@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special
 
 from procap_pipeline.analyses.life.spec import LifeColumns, LifeSpec
-from procap_pipeline.analyses.life.study import Judgement
 from procap_pipeline.analyses.life.units import Units, take_units
 from procap_pipeline.analyses.life_capability.spec import LifeCapabilitySpec
+from procap_pipeline.analyses.requirement import Judgement
 from procap_pipeline.errors import InputError
 from procap_pipeline.formatting import as_given, count_of
 from procap_pipeline.sources.table import Table

@@ -11,18 +11,13 @@ from procap_pipeline.analyses.life_capability.values import (
 )
 from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.errors import InputError
-from procap_pipeline.formatting import as_given, fixed, percent, share
+from procap_pipeline.formatting import as_given, fixed, percent
 from procap_pipeline.results.outcome import Headline, Outcome, Verdict, worst
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.life.distributions import CATALOGUE
 from procap_pipeline.stats.life.log_indices import Plan, plan_from_requirement
 
 _SOURCE = "Piña-Monarez, Baro-Tijerina and Ortiz-Yañez, 2017"
-_REQUIREMENT: dict[Verdict, str] = {
-    "pass": "meets",
-    "review": "is not shown to meet",
-    "fail": "is below",
-}
 
 
 def run(spec: LifeCapabilitySpec, table: Table) -> Outcome:
@@ -67,18 +62,14 @@ def _of_lifetimes(measured: Measured, plan: Plan | None) -> Outcome:
     statements: dict[str, Verdict] = {}
     headline = None
     if (judgement := measured.requirement) and spec.requirement:
-        least, figure = judgement.least, judgement.figure
         label = f"R({as_given(spec.requirement.time)})"
-        text = f"{share(figure.estimate, [least])} (lower {percent(spec.confidence)} bound "
-        text += f"{share(figure.bound, [least])})"
-        statement = f"{label} {text} {_REQUIREMENT[judgement.verdict]} {as_given(least)}"
-        statements[statement] = judgement.verdict
-        headline = Headline(label, text, (figure.bound or 0) - least)
+        statements[judgement.statement(label, spec.confidence)] = judgement.verdict
+        headline = judgement.headline(label, "reliability", spec.confidence)
     if index := measured.index:
         label, acceptance = spec.judged.capitalize(), spec.acceptance
         statements[acceptance.statement(label, index, spec.confidence)] = acceptance.verdict(index)
         if acceptance.verdict(index) == worst(statements.values()):
-            headline = acceptance.headline(label, index, spec.confidence)
+            headline = acceptance.headline(label, index, spec.confidence, spec.judged)
     statement = ". ".join(statements) or "There are no limits to judge against"
     verdict, summary = conclude(worst(statements.values()), statement, findings, found.OBJECTIONS)
     limits = "Lawless's conditional method" if measured.conditional else "the likelihood ratio"

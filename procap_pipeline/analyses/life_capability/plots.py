@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from procap_pipeline.analyses.labels import with_unit
 from procap_pipeline.charts.model import Axis, Chart, Layer, Line, Mark, Points
 from procap_pipeline.charts.scales import clipped, log_ticks
 from procap_pipeline.formatting import as_given, percent
@@ -108,5 +109,5 @@ def _location_scale(values: dict[str, Any]) -> tuple[float, float]:
 
 def _time_axis(result: Result, logs: Floats) -> Axis:
     name = "Time" if result.values["quantity"] == "lifetime" else result.name
-    label = f"{name} ({result.about['unit']})" if "unit" in result.about else name
+    label = with_unit(name, result)
     return Axis(label, log_ticks(logs.min(), logs.max()))

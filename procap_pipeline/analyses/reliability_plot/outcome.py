@@ -3,13 +3,14 @@
 import numpy as np
 
 from procap_pipeline.analyses.findings import missing_readings
-from procap_pipeline.analyses.life.study import Judgement
+from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.analyses.reliability_plot.findings import study_findings
 from procap_pipeline.analyses.reliability_plot.spec import ReliabilityPlotSpec
 from procap_pipeline.analyses.reliability_plot.study import SAMPLES, Study, compute_study
 from procap_pipeline.analyses.reliability_plot.values import plot_data, study_values
 from procap_pipeline.analyses.reliability_plot.wording import x_title, y_title
-from procap_pipeline.formatting import as_given, fixed, percent, share, significant
+from procap_pipeline.analyses.requirement import Judgement
+from procap_pipeline.formatting import fixed, significant
 from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
 from procap_pipeline.sources.table import Table
 
@@ -43,24 +44,10 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
         basis = f"The plot of {x_title(pairing.x)} with {y_title(pairing.y)} has r = {r}."
         return "none", basis, Headline("r", r)
 
-    figure, least = study.reliability.calibrated, [requirement.reliability]
-    text = (
-        f"{share(figure.estimate, least)}, and at least {share(figure.bound, least)} with "
-        f"{percent(study.spec.confidence)} confidence"
-    )
-    summary = f"The share in specification is {text}."
-    objections = [_OBJECTIONS[f.code] for f in findings if f.severity == "critical"]
-    verdict = Judgement(figure, least[0]).verdict
-    outcome = {
-        "pass": "The bound meets",
-        "review": "The bound falls short of",
-        "fail": "Both are below",
-    }
-    summary += f" {outcome[verdict]} {as_given(least[0])}"
-    if objections:
-        summary += f", {'and' if verdict == 'review' else 'but'} {objections[0]}"
-    headline = Headline("Reliability", text, (figure.bound or 0) / least[0] - 1)
-    return verdict, f"{summary}.", headline
+    judgement = Judgement(study.reliability.calibrated, requirement.reliability)
+    statement = judgement.statement("The share in specification", study.spec.confidence)
+    verdict, summary = conclude(judgement.verdict, statement, findings, _OBJECTIONS)
+    return verdict, summary, judgement.headline("Reliability", "reliability", study.spec.confidence)
 
 
 def _methods(study: Study) -> str:

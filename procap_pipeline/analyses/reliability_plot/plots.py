@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from procap_pipeline.analyses.labels import with_unit
 from procap_pipeline.charts.model import Axis, Chart, Line, Mark, Points
 from procap_pipeline.charts.scales import clipped
 from procap_pipeline.formatting import as_given
@@ -29,7 +30,7 @@ def charts(result: Result) -> dict[str, Chart]:
         Mark(place, f"{'LSL' if row['side'] == 'lower' else 'USL'} {as_given(row['limit'])}")
         for place, row in zip(x_scale(limits).tolist(), values["by_limit"], strict=True)
     ]
-    label = f"X ({result.about['unit']})" if "unit" in result.about else "X"
+    label = with_unit("X", result)
     label += f", spaced as {values['x_title']}" * (x_scale.name != "none")
     drawn = np.concatenate([heights, *(np.array(line.y, float) for line in lines)])
     residuals = heights[used] - np.interp(x[used], series["x"], series["line"])

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from procap_pipeline.analyses.labels import with_unit
 from procap_pipeline.analyses.sampling_plan.wording import summed
 from procap_pipeline.charts.model import Axis, Chart, Layer, Line, Mark, Points, Style
 from procap_pipeline.results.study import Result
@@ -102,7 +103,7 @@ def _lines_of_sums(values: dict[str, Any], end: int) -> list[Layer]:
 def _quality(result: Result) -> tuple[Floats, Axis, list[Mark]]:
     values, scale, label = result.values, 100, "Percent defective"
     if values["kind"] == "mean":
-        scale, label = 1, f"Lot mean ({unit})" if (unit := result.about.get("unit")) else "Lot mean"
+        scale, label = 1, with_unit("Lot mean", result)
     elif values["distribution"] == "poisson":
         scale, label = 1, "Defects per item"
     marks = [

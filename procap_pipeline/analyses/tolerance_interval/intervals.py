@@ -64,7 +64,7 @@ def model_interval(spec: ToleranceSpec, ordered: Floats) -> ModelInterval:
         factor = normal.two_sided_factor if len(ends) == 2 else normal.one_sided_factor
         return ModelInterval(model, dict.fromkeys(ends, factor(n, coverage, confidence)))
 
-    model = fit_distribution(distribution, as_failures(ordered)).model()
+    model = fit_distribution(distribution, Lifetimes.complete(ordered).collapsed()).model()
     pivots = simulate_pivots(distribution, n, np.random.default_rng(spec.seed))
     if len(ends) == 2:
         low, high = pivots.two_sided(coverage, confidence)
@@ -84,7 +84,3 @@ def rank_interval(spec: ToleranceSpec, ordered: Floats) -> RankInterval:
         distribution_free.confidence_of(n, rank, sides, spec.coverage),
         distribution_free.sample_size(sides, spec.coverage, spec.confidence),
     )
-
-
-def as_failures(readings: Floats) -> Lifetimes:
-    return Lifetimes(readings, readings, np.ones(readings.size)).collapsed()

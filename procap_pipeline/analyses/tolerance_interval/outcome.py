@@ -37,8 +37,7 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
     span = forms[" ".join(ends)].format(*ends.values())
     share, level = percent(spec.coverage), percent(spec.confidence)
     summary = f"With {level} confidence, {share} or more of the population is {span}."
-    margin = min(margins.values()) / study.sample.deviation if margins else None
-    headline = Headline(f"{share} of parts", span, margin)
+    headline = _headline(study, f"{share} of parts", span)
     if not margins:
         return "none", summary, headline
 
@@ -48,6 +47,22 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
     summary += f" That is {'beyond' if crossed else 'within'} {named}"
     verdict, summary = conclude("fail" if crossed else "pass", summary, findings, _OBJECTIONS)
     return verdict, summary, headline
+
+
+def _headline(study: Study, label: str, span: str) -> Headline:
+    """A trend follows the end that is nearest to its limit, or the only end."""
+    margins = study.margins
+    if not margins and len(study.ends) == 2:
+        return Headline(label, span)
+    side = min(margins, key=margins.__getitem__) if margins else next(iter(study.ends))
+    return Headline(
+        label,
+        span,
+        margins[side] / study.sample.deviation if margins else None,
+        key=side,
+        better="higher" if side == "lower" else "lower",
+        threshold=given_limits(study.spec.limits).get(side),
+    )
 
 
 def _ends_as_text(study: Study) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from procap_pipeline.analyses.labels import reading_label
 from procap_pipeline.charts.model import Axis, Bars, Chart, Layer, Line, Mark, Points
 from procap_pipeline.charts.scales import log_ticks
 from procap_pipeline.formatting import as_given
@@ -16,7 +17,7 @@ def charts(result: Result) -> dict[str, Chart]:
     if fitted := result.plot_data["model"]:
         distribution = CATALOGUE[result.values["distribution"]]
         model = Model(distribution, *map(np.array, (fitted["mu"], fitted["sigma"], 0.0)))
-    axis = Axis(result.about.get("unit", ""))
+    axis = Axis(reading_label(result))
     paper = _probability_paper(result, model, axis) if model else _cumulative(result, axis)
     return {"histogram": _histogram(result, model, axis), "probability": paper}
 

@@ -10,7 +10,6 @@ from procap_pipeline.analyses.single_sample import check_normality, given_limits
 from procap_pipeline.analyses.tolerance_interval.intervals import (
     ModelInterval,
     RankInterval,
-    as_failures,
     model_interval,
     rank_interval,
 )
@@ -20,6 +19,7 @@ from procap_pipeline.formatting import count_of, percent
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import EstimationError, FitTest, Floats, Mask
 from procap_pipeline.stats.conformance import beyond
+from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.distributions import CATALOGUE
 from procap_pipeline.stats.life.fit_tests import assess_life_fit
 from procap_pipeline.stats.life.fitting import fit_distribution
@@ -103,7 +103,7 @@ def _test_fit(spec: ToleranceSpec, ordered: Floats) -> tuple[FitTest | None, boo
     rng = np.random.default_rng(spec.seed)
     if ordered.size > _MOST_TESTED:
         ordered = rng.choice(ordered, _MOST_TESTED, replace=False)
-    data = as_failures(ordered)
+    data = Lifetimes.complete(ordered).collapsed()
     try:
         model = fit_distribution(CATALOGUE[spec.distribution], data).model()
     except EstimationError:

@@ -25,7 +25,7 @@ from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.distributions import CATALOGUE, Model
 from procap_pipeline.stats.life.families import NORMAL, Family
 from procap_pipeline.stats.life.fitting import Fit, Profile, fit_distribution
-from procap_pipeline.stats.life.likelihood import Likelihood
+from procap_pipeline.stats.life.pivots import fit_standard
 from procap_pipeline.stats.life.resampling import refit
 from procap_pipeline.stats.resolution import infer_resolution, tally
 
@@ -55,7 +55,7 @@ class Catalogued(FittedModel):
             require_above(ordered, self.title, self.floor)
         self._ordered, self._n = ordered, ordered.size
         try:
-            self._fit = fit_distribution(distribution, _complete(ordered).collapsed())
+            self._fit = fit_distribution(distribution, Lifetimes.complete(ordered).collapsed())
         except EstimationError as error:
             cause = str(error).replace("first failure", "smallest reading")
             raise EstimationError(cause.replace("failures", "readings")) from None
@@ -75,9 +75,11 @@ class Catalogued(FittedModel):
             # So many readings would show the batched fit's coarse grid as a misfit.
             with suppress(EstimationError):
                 (ordered,) = samples
-                fit = fit_distribution(self._fit.distribution, _complete(ordered).collapsed())
+                fit = fit_distribution(
+                    self._fit.distribution, Lifetimes.complete(ordered).collapsed()
+                )
                 return LocationScale(fit.model()).log_tails(samples)
-        (below, above), _ = refit(self._fit.distribution, _complete(samples))
+        (below, above), _ = refit(self._fit.distribution, Lifetimes.complete(samples))
         return below, above
 
     def draws(self, rng: np.random.Generator) -> Iterator[Curve]:
@@ -104,7 +106,7 @@ class Catalogued(FittedModel):
         if tied and (step := infer_resolution(ordered)):
             untied = Tabulated(self).untied(ordered[np.newaxis], step, ordered[0])[0]
             with suppress(EstimationError):
-                return fit_distribution(distribution, _complete(untied)).profile
+                return fit_distribution(distribution, Lifetimes.complete(untied)).profile
         return self._fit.profile
 
     def _third_parameters(self, profile: Profile) -> list[tuple[float, int]]:
@@ -120,10 +122,6 @@ class Catalogued(FittedModel):
         return share_out(log_weight, low, high, profile.best)
 
 
-def _complete(readings: Floats) -> Lifetimes:
-    return Lifetimes(readings, readings, np.ones(readings.shape[-1]))
-
-
 def _drawn(fit: Fit, mu: Floats, sigma: Floats) -> LocationScale:
     model = fit.model()
     return LocationScale(replace(model, mu=model.mu + model.sigma * mu, sigma=model.sigma * sigma))
@@ -131,20 +129,16 @@ def _drawn(fit: Fit, mu: Floats, sigma: Floats) -> LocationScale:
 
 @lru_cache(maxsize=16)
 def _pivots(family: Family, n: int, count: int, seed: int) -> tuple[Floats, Floats]:
-    """Columns of the true location and scale of a sample whose estimates are 0 and 1.
-
-    Their distribution is the same whatever the truth is (Lawless, 1982, appendix G).
-    """
+    """Columns of the true location and scale of a sample whose estimates are 0 and 1."""
     rng = np.random.default_rng(seed)
     if family is NORMAL:
         mu, sigma = normal_pivots(n, n - 1, count, rng)
         return mu * math.sqrt(n / (n - 1)), sigma * math.sqrt(n / (n - 1))
     size = min(n, _LARGEST_PIVOTED)
-    likelihood = Likelihood(family, _complete(_variates(family, (count, size), rng)))
-    mu, sigma, _ = likelihood.location_scale(likelihood.maximise().theta[:, np.newaxis])
+    mu, sigma, _ = fit_standard(family, _variates(family, (count, size), rng))
     # Beyond the simulated size, the errors are near normal and shrink as 1 / √n.
     shrinkage = math.sqrt(size / n)
-    return -mu / sigma * shrinkage, sigma**-shrinkage
+    return (-mu / sigma * shrinkage)[:, np.newaxis], (sigma**-shrinkage)[:, np.newaxis]
 
 
 def _variates(family: Family, shape: tuple[int, int], rng: np.random.Generator) -> Floats:

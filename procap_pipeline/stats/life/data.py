@@ -54,6 +54,11 @@ class Lifetimes:
         return np.where(self.suspended, self.lower, self.upper)
 
     @classmethod
+    def complete(cls, readings: Floats) -> "Lifetimes":
+        """Each reading as one exact failure."""
+        return cls(readings, readings, np.ones(readings.shape[-1]))
+
+    @classmethod
     def pooled(cls, groups: "Sequence[Lifetimes]") -> "Lifetimes":
         stresses = [group.stress for group in groups if group.stress is not None]
         return cls(

@@ -1,7 +1,6 @@
 """Tolerance factors for any location-scale family, by simulating its maximum-likelihood fit.
 
-(estimated mu − mu) / sigma and (estimated sigma) / sigma do not depend on mu or sigma. So factors
-that work for standard samples work for all, and are exact but for the error of the simulation.
+Factors that work for standard samples work for all, and are exact but for the simulation's error.
 """
 
 import math
@@ -11,10 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from procap_pipeline.stats.base import EstimationError, Floats
-from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.distributions import Distribution
 from procap_pipeline.stats.life.families import Family
-from procap_pipeline.stats.life.likelihood import Likelihood
+from procap_pipeline.stats.life.pivots import fit_standard
 
 HIGHEST_CONFIDENCE = 0.999
 _SAMPLES = 20_000
@@ -58,12 +56,9 @@ def simulate_pivots(distribution: Distribution, n: int, rng: np.random.Generator
     fits = []
     for _ in range(_SAMPLES // _BATCH):
         samples = family.quantile(rng.uniform(1e-16, 1, (_BATCH, size)))
-        data = Lifetimes(samples, samples, np.ones(size))
-        likelihood = Likelihood(family, data, distribution.sigma)
-        maximum = likelihood.maximise()
-        if not maximum.found.all():
+        mu, sigma, all_found = fit_standard(family, samples, distribution.sigma)
+        if not all_found:
             raise EstimationError(f"{n} readings are too few to calibrate the limits. Take more.")
-        mu, sigma, _ = likelihood.location_scale(maximum.theta)
         fits.append(np.stack([mu, np.log(sigma)]))
     errors = np.hstack(fits)
     bias = errors.mean(axis=1, keepdims=True)
