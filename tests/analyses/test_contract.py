@@ -42,6 +42,19 @@ def test_every_analysis_has_an_example():
     assert {read_document(spec).content["analysis"] for spec in SPECS} == set(analysis_names())
 
 
+def test_an_index_under_another_name_is_followed_where_the_result_keeps_it():
+    # A life capability study judges Cpk as Ppk, and keeps another figure under "cpk".
+    for name in ("spring_life", "juice_packs_bayes"):
+        content = read_document(ROOT / f"configs/{name}.yaml").content
+        content["data"]["path"] = str(ROOT / "configs" / content["data"]["path"])
+        content |= {"acceptance": {"index": "cpk"}}
+        for key in ("method", "gibbs"):
+            content.pop(key, None)
+        result = procap.run(content).results[0]
+        assert result.headline.key == "ppk"
+        check_trend(result)
+
+
 @pytest.mark.parametrize("spec", SPECS, ids=lambda spec: spec.stem)
 def test_contract(spec, monkeypatch):
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "0")

@@ -115,8 +115,10 @@ def _reliability(result: Result) -> Chart:
 
 def _hazard(result: Result) -> Chart:
     line = Line(result.plot_data["times"], result.plot_data["hazard"], "model")
-    per = "Failure rate"
-    return Chart("Hazard", [line], Axis(_time_label(result)), Axis(per, minimum=0))
+    # It shares a row with the chart of stress or of the threshold, where there is one.
+    paired = result.plot_data["stress"] or result.plot_data["thresholds"]
+    axes = Axis(_time_label(result)), Axis("Failure rate", minimum=0)
+    return Chart("Hazard", [line], *axes, "half" if paired else "full")
 
 
 def _life_by_stress(result: Result) -> Chart:
