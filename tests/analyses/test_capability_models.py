@@ -232,7 +232,9 @@ def test_a_baseline_sets_the_model_of_the_control_limits():
 
 def test_auto_keeps_a_normal_that_is_not_rejected():
     keys = {"limits": {"lower": 9.4, "upper": 10.6}}
-    assert capability(ideal(), distribution="auto", **keys) == capability(ideal(), **keys)
+    auto, normal = (dict(capability(ideal(), distribution=d, **keys)) for d in ("auto", "normal"))
+    assert auto.pop("settings") == normal.pop("settings") | {"distribution": "auto"}
+    assert auto == normal
 
 
 def test_auto_chooses_without_regard_to_the_limits_and_reviews_a_straddle():
