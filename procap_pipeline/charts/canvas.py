@@ -81,4 +81,6 @@ def canvas(width: float, height: float) -> Iterator[Canvas]:
 
 @cache
 def _font(size: float, bold: bool) -> FontProperties:
-    return FontProperties(["DejaVu Sans"], "normal", "normal", "bold" if bold else 400, size=size)
+    return FontProperties(
+        ["DejaVu Sans"], style="normal", variant="normal", weight=700 if bold else 400, size=size
+    )

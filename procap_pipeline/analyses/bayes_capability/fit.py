@@ -12,7 +12,7 @@ from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.distributions import CATALOGUE, Model
 from procap_pipeline.stats.life.fit_tests import SimulatedTest, assess_life_fit
 from procap_pipeline.stats.life.fitting import Fit, fit_distribution
-from procap_pipeline.stats.tails import misplaced_tail
+from procap_pipeline.stats.tails import tail_departure
 
 MOST_TESTED = 2000
 # The nearest and the furthest threshold of the bootstrap's own fits, in ranges below the minimum.
@@ -52,7 +52,7 @@ def assess_fit(
         fit, _ = _maximise(data)
     null = _model_to_test(data, fit, posterior.origin - posterior.greatest_gap)
     test = assess_life_fit(null, data, rng).anderson_darling if null else None
-    departure, _ = misplaced_tail(lambda z: central.quantile(special.ndtr(z)), ordered, resolution)
+    departure = tail_departure(lambda z: central.quantile(special.ndtr(z)), ordered, resolution)
     negligible = is_negligible(ordered.size, departure, headroom)
     rejected = None if test is None else test.p <= SIGNIFICANCE and not negligible
     return Assessment(maximum, log_likelihood, why, test, departure, rejected)

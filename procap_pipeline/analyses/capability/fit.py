@@ -10,9 +10,10 @@ from procap_pipeline.analyses.capability.spec import CapabilitySpec
 from procap_pipeline.analyses.misfit import SIGNIFICANCE, is_negligible
 from procap_pipeline.stats import normality
 from procap_pipeline.stats.base import Estimate, FitTest, Floats
-from procap_pipeline.stats.curves.fit_tests import Bootstrap, tail_departure
+from procap_pipeline.stats.curves.fit_tests import Bootstrap
 from procap_pipeline.stats.frequencies import ChiSquareTest, Histogram, chi_square, histogram
 from procap_pipeline.stats.summary import Summary
+from procap_pipeline.stats.tails import tail_departure
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def judge_model(
     if model.fitted is None or n < normality.FEWEST_READINGS or too_coarse:
         return None, 0.0, None
     test = Bootstrap(model.fitted, ordered, spec.seed).rounded_anderson_darling(resolution)
-    departure = tail_departure(model.curve, ordered, resolution)
+    departure = tail_departure(model.curve.at, ordered, resolution)
     return test, departure, _rejected(spec, test, n, departure, index)
 
 

@@ -68,4 +68,6 @@ def finite_index(index: Estimate | None) -> Estimate | None:
     if index is None or math.isinf(index.estimate):
         return None
     ends = index.lower, index.upper, index.bound
+    if math.inf not in ends and -math.inf not in ends:
+        return index
     return Estimate(index.estimate, *(None if e is None or math.isinf(e) else e for e in ends))

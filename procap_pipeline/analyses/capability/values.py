@@ -111,12 +111,12 @@ def _candidate(candidate: Candidate) -> dict[str, object]:
 
 def _control_chart(study: Study) -> dict[str, object]:
     control, readings = study.control, study.readings
-    sizes, examples, counts = np.unique(
-        readings.groups.sizes, return_index=True, return_counts=True
-    )
+    tally = np.bincount(readings.groups.sizes)
+    sizes = tally.nonzero()[0]
+    examples = [(readings.groups.sizes == size).argmax() for size in sizes]
     charts = {"location": control.location, "spread": control.spread}
     lines = {
-        f"{name}_{line}": control.in_units(name, getattr(chart, line)[examples])
+        f"{name}_{line}": control.in_units(name, getattr(chart, line)[examples]).tolist()
         for name, chart in charts.items()
         for line in ("lower", "center", "upper")
     }
@@ -126,8 +126,9 @@ def _control_chart(study: Study) -> dict[str, object]:
         "center": control.in_units("location", np.array([control.center]))[0],
         "sigma": None if control.curve else control.sigma,
         "limits": [
-            {"size": size, "count": count} | {key: line[index] for key, line in lines.items()}
-            for index, (size, count) in enumerate(zip(sizes, counts, strict=True))
+            {"size": size, "count": int(tally[size])}
+            | {key: line[index] for key, line in lines.items()}
+            for index, size in enumerate(sizes.tolist())
         ],
         "rules": sorted(set(study.spec.control_chart.rules)),
         "signals": [
@@ -150,6 +151,7 @@ def _conventions(study: Study) -> list[dict[str, object]]:
     if readings.ignored_ids is not None:
         groups = form_subgroups(readings.values, readings.ignored_ids)
     sigmas: dict[Estimator, Sigma] = {study.estimator: study.within}
+    cpks = {study.estimator: study.indices["cpk"]}
     rows: list[dict[str, object]] = []
     for convention, name in conventions.CONVENTION_NAMES.items():
         estimator = conventions.default_estimator(convention, groups)
@@ -158,10 +160,10 @@ def _conventions(study: Study) -> list[dict[str, object]]:
                 sigmas[estimator] = within_sigma(groups, estimator)
             except EstimationError:
                 continue  # That convention would refuse these readings.
-        sigma = sigmas[estimator]
-        cpk = normal_indices(
-            study.sample, sigma, study.tolerance, spec.confidence, spec.sigma_width
-        ).worst_side
+            cpks[estimator] = normal_indices(
+                study.sample, sigmas[estimator], study.tolerance, spec.confidence, spec.sigma_width
+            ).worst_side
+        sigma, cpk = sigmas[estimator], cpks[estimator]
         method, ppk = conventions.default_index_method(convention), study.indices["ppk"]
         labels = conventions.index_labels(
             convention, machine=spec.study == "machine", stable=study.control.stable

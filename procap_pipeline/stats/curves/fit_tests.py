@@ -7,10 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from procap_pipeline.stats.base import FitTest, Floats
-from procap_pipeline.stats.curves.base import Curve, FittedModel
+from procap_pipeline.stats.curves.base import FittedModel
 from procap_pipeline.stats.curves.ties import Tabulated
 from procap_pipeline.stats.normality import a_squared
-from procap_pipeline.stats.tails import misplaced_tail
 
 LARGEST_SIMULATED = 500
 """Beyond this size the statistics' distributions no longer change."""
@@ -69,15 +68,6 @@ class Bootstrap:
     @cached_property
     def _table(self) -> Tabulated:
         return Tabulated(self.model)
-
-
-def tail_departure(curve: Curve, ordered: Floats, resolution: float) -> float:
-    """The share by which the model may misplace its outer percentiles, and so an index.
-
-    A wrong shape errs more the further out it is carried, so the error is scaled to three sigmas.
-    """
-    share, reach = misplaced_tail(curve.at, ordered, resolution)
-    return share * (3 / reach) ** 2
 
 
 def _statistics(log_below: Floats, log_above: Floats) -> Floats:
