@@ -81,6 +81,7 @@ def canvas(width: float, height: float) -> Iterator[Canvas]:
 
 @cache
 def _font(size: float, bold: bool) -> FontProperties:
+    weight = 700 if bold else 400
     return FontProperties(
-        ["DejaVu Sans"], style="normal", variant="normal", weight=700 if bold else 400, size=size
+        family=["DejaVu Sans"], style="normal", variant="normal", weight=weight, size=size
     )

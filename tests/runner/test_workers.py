@@ -2,7 +2,6 @@
 
 import io
 import os
-import shutil
 import signal
 import socket
 import threading
@@ -13,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
+from PIL import Image
 from pypdf import PdfReader
 
 import procap_pipeline as procap
@@ -154,7 +154,7 @@ def test_a_large_study_among_many_is_handed_back_to_be_spread(monkeypatch):
 
 
 def test_a_pdf_made_in_parts_is_the_pdf_made_whole(monkeypatch):
-    shutil.copy(Path(__file__).parents[2] / "docs/report.png", "logo.png")
+    Image.new("RGB", (8, 4), "navy").save("logo.png")
     study = procap.run(write_many(3, "report: {detail: full, logo: logo.png, paper: letter}"))
     whole = study.to_pdf()
     monkeypatch.setattr(long_pdf, "RESULTS_AT_A_TIME", 2)
