@@ -1,6 +1,10 @@
-"""Whole capability studies of skewed readings: their cost, and how often chance holds them back."""
+"""Whole capability studies of skewed readings: their cost, and how often chance holds them back.
+
+Name models as arguments to measure the false alarms of only those.
+"""
 
 import resource
+import sys
 import time
 from contextlib import suppress
 
@@ -63,7 +67,7 @@ def main() -> None:
     targets[f"{megabytes:.0f} MB at the peak, under 400"] = megabytes < 400
 
     print(f"Stable processes, 125 readings rounded to a third of sigma, {STUDIES} studies a row")
-    for name in TRUTHS:
+    for name in sys.argv[1:] or TRUTHS:
         unstable, rejected = false_alarms(name)
         print(f"{name:15} unstable {unstable:4.1f} %, rejected {rejected:4.1f} %", flush=True)
         targets[f"{name}: false alarms within chance of 5 %"] = max(unstable, rejected) <= MOST
