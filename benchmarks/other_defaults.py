@@ -1,6 +1,6 @@
 """Coverage and false alarms of the defaults that have no benchmark of their own.
 
-Name families of cases as arguments to run only those. All of them take about ten CPU minutes.
+Name families of cases as arguments to run only those. All of them take about eleven CPU minutes.
 """
 
 import sys
