@@ -192,6 +192,12 @@ def test_a_pass_that_rests_on_rounding_is_held_back():
     assert "Allowing for rounding, Ppk is only 1." in result.summary
 
 
+def test_coarse_readings_say_how_often_a_bound_holds():
+    readings = weibull(125, 3)
+    assert "91 to 93 %" in codes(bayes(readings.round(1), limits=LIMITS))["low_coverage"].message
+    assert "low_coverage" not in codes(bayes(readings.round(3), limits=LIMITS))
+
+
 def test_rounding_is_noticed_when_the_lowest_reading_is_alone():
     readings = (4 * weibull(125, 1, threshold=20.12)).round() / 4
     assert (readings == readings.min()).sum() == 1

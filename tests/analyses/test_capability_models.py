@@ -234,7 +234,25 @@ def test_auto_keeps_a_normal_that_is_not_rejected():
     keys = {"limits": {"lower": 9.4, "upper": 10.6}}
     auto, normal = (dict(capability(ideal(), distribution=d, **keys)) for d in ("auto", "normal"))
     assert auto.pop("settings") == normal.pop("settings") | {"distribution": "auto"}
+    warning, *others = auto.pop("findings")
+    assert (warning.code, warning.severity) == ("low_coverage", "warning")
+    assert others == list(normal.pop("findings"))
     assert auto == normal
+
+
+@pytest.mark.parametrize(
+    ("name", "readings", "lower", "figure"),
+    [
+        ("folded_normal", ideal_of(stats.foldnorm(1)), 0.001, "91 %"),
+        ("weibull3", ideal_of(stats.weibull_min(1.5, 5)).round(1), 4.9, "83 %"),
+    ],
+)
+def test_a_lower_side_that_covers_too_seldom_says_so(name, readings, lower, figure):
+    def found(**limits):
+        return codes(capability(readings, distribution=name, limits=limits))
+
+    assert figure in found(lower=lower, upper=12)["low_coverage"].message
+    assert "low_coverage" not in found(upper=12)
 
 
 def test_auto_chooses_without_regard_to_the_limits_and_reviews_a_straddle():

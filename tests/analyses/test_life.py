@@ -207,3 +207,16 @@ def test_a_bound_from_few_failures_is_said_to_hold_less_often(units, failed):
     columns = {"time": np.minimum(times, times[failed - 1]), "status": status}
     result = life(columns, columns={"time": "time", "status": "status"})
     assert "may hold less often than stated" in codes(result)["few_failures"].message
+
+
+@pytest.mark.parametrize(
+    ("more", "keys", "cause"),
+    [
+        ({}, {"distribution": "weibull3"}, "three parameters"),
+        ({"stress": np.arange(40) % 3}, {}, "a stress"),
+        ({}, {"convention": "minitab"}, "Wald limits"),
+    ],
+)
+def test_limits_that_need_more_than_thirty_failures_say_so(more, keys, cause):
+    assert cause in codes(life(weibull(3) | more, **keys))["low_coverage"].message
+    assert "low_coverage" not in codes(life(weibull(3)))

@@ -93,6 +93,12 @@ def _rounding(study: Study) -> Iterator[Finding]:
             f"taken as anywhere in its step, {study.label} is {fairer}.",
             "Rely on that figure, or record more digits.",
         )
+    elif rounded and study.readings.resolution > study.readings.sample.deviation / 4:
+        message = (
+            "In simulations with readings rounded to a third of sigma, a 95 % credible bound "
+            "held 91 to 93 % of the time."
+        )
+        yield Finding("low_coverage", "info", message)
 
 
 def _prior(study: Study) -> Iterator[Finding]:

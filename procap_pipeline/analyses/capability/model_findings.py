@@ -20,9 +20,17 @@ _ENOUGH_FOR_MOMENTS = 100
 
 def model_findings(study: Study) -> Iterator[Finding]:
     if study.model:
-        checks = (_choice, _edge, _range, _percentiles, _moments, _interval, _ceiling, _methods)
+        checks = (_choice, _edge, _range, _percentiles, _coverage, _interval, _ceiling, _methods)
         for check in checks:
             yield from check(study, study.model)
+    elif study.spec.distribution == "auto" and study.has_limits and not study.fit.rejected:
+        yield Finding(
+            "low_coverage",
+            "warning",
+            "The normal is kept because its test does not reject it, but the test can miss skew. "
+            "In simulations with 50 skewed readings, auto's 95 % bound held 60 % of the time.",
+            "Choose the model from how the process works.",
+        )
 
 
 def _choice(study: Study, model: Model) -> Iterator[Finding]:
@@ -100,9 +108,11 @@ def _percentiles(study: Study, model: Model) -> Iterator[Finding]:
         )
 
 
-def _moments(study: Study, model: Model) -> Iterator[Finding]:
-    n = study.sample.n
-    if model.fitted and model.is_flexible and study.has_limits and n < _ENOUGH_FOR_MOMENTS:
+def _coverage(study: Study, model: Model) -> Iterator[Finding]:
+    if not (model.fitted and study.has_limits):
+        return
+    n, rounded = study.sample.n, study.resolution > study.sample.deviation / 10
+    if model.is_flexible and n < _ENOUGH_FOR_MOMENTS:
         yield Finding(
             "low_coverage",
             "warning",
@@ -110,6 +120,18 @@ def _moments(study: Study, model: Model) -> Iterator[Finding]:
             "readings, a 95 % bound from such a curve held as seldom as 81 % of the time.",
             f"Measure at least {_ENOUGH_FOR_MOMENTS} parts, or use a model with fewer parameters.",
         )
+    elif model.name in ("weibull3", "lognormal3") and rounded and study.indices["ppl"]:
+        message = (
+            "Rounding hides the threshold. In simulations with a step of a third of sigma, the "
+            "lower side's 95 % bound held as seldom as 83 % of the time, and its interval 51 %."
+        )
+        yield Finding("low_coverage", "warning", message, "Record more digits.")
+    elif model.name == "folded_normal" and study.indices["pp"]:
+        message = (
+            "Where a folded normal's two sides are about equal, the 95 % interval on "
+            f"{study.labels['ppk']} held 91 % of the time in simulations. Its bound was cautious."
+        )
+        yield Finding("low_coverage", "info", message)
 
 
 def _interval(study: Study, model: Model) -> Iterator[Finding]:

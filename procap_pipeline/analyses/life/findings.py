@@ -105,6 +105,26 @@ def _failures(study: Study) -> Iterator[Finding]:
             else "Test for longer, or fix the shape from experience."
         )
         yield Finding("few_failures", "warning", message, action)
+    else:
+        yield from _coverage(study, fewest)
+
+
+def _coverage(study: Study, failures: int) -> Iterator[Finding]:
+    """These need more failures than the plain fit does. docs/evidence.md has the figures."""
+    fitted = study.fitted
+    if fitted.distribution.third and failures < 500:
+        case, held = "three parameters and 50 failures", 88
+    elif study.units.stress_scale and failures < 100:
+        case, held = "a stress and 36 failures", 90
+    elif fitted.intervals == "wald" and failures < 200:
+        case, held = "Wald limits and 50 failures", 91
+    else:
+        return
+    message = (
+        f"The limits may hold less often than stated. In simulations with {case}, a 95 % bound "
+        f"on B10 held {held} % of the time."
+    )
+    yield Finding("low_coverage", "warning", message, "Leave a margin, or test more units.")
 
 
 def _extrapolation(study: Study) -> Iterator[Finding]:
