@@ -19,7 +19,8 @@ subgroup_size: 5
 limits: {lower: 73.95, upper: 74.05, target: 74}
 """
 READ = """
-import pandas, pccpy
+import warnings, pandas, pccpy
+warnings.simplefilter("ignore")
 columns = pandas.read_csv("rings.csv")["diameter"].to_numpy().reshape(-1, 125)
 """
 SIXPACKS = """
@@ -68,7 +69,7 @@ def main(rows: list[str]) -> None:
         (cost,) = compare({"procap --help": [*PROCAP, "--help"]}, Path(), rounds=9).values()
         targets[f"procap --help: {cost.wall:.2f} s, under 0.3"] = cost.wall <= 0.3
     if "json" in rows:
-        targets |= against("10,000 to JSON", *measure(10_000, "json", INDICES, 1), 0.5, 0.1)
+        targets |= against("10,000 to JSON", *measure(10_000, "json", INDICES, 3), 0.5, 0.1)
     if "hundred" in rows or "thousand" in rows:
         hundred, peer = measure(100, "pdf", SIXPACKS, rounds=1)
         targets |= against("100 to PDF", hundred, peer, 1.0, 0.33)

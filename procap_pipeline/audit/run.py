@@ -49,7 +49,7 @@ class AuditRun:
             packs, files = self._packs(contents, revisions)
             for part in parts:
                 if part.result:
-                    files[f"results/{part.study}.json"] = part.result.json_text().encode()
+                    files[f"results/{part.study}.json"] = part.result.json_bytes()
 
             title, fingerprints = self.audit.spec.audit, [part.fingerprint for part in parts]
             summary = Summary(

@@ -47,4 +47,4 @@ def render(
 
             return render_workbook(study)
         case _:
-            return study.json_text().encode()
+            return study.json_bytes()

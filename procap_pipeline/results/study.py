@@ -138,9 +138,10 @@ class StudyResult(_Record):
 
         return sorted(self.results, key=rank)
 
-    def json_text(self) -> str:
+    def json_bytes(self) -> bytes:
         # Indenting a study of thousands of results would treble its size.
-        return self.model_dump_json(indent=1 if len(self.results) <= 100 else None) + "\n"
+        indent = 1 if len(self.results) <= 100 else None
+        return self.__pydantic_serializer__.to_json(self, indent=indent) + b"\n"
 
     @classmethod
     def parse(cls, text: str | bytes, name: str) -> Self:

@@ -1,8 +1,10 @@
 """Analyse a study's characteristics and groups, here or in one batch for each worker."""
 
+import pickle
 import time
 import traceback
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 from procap_pipeline.analyses.registry import load_analysis
@@ -16,6 +18,9 @@ from procap_pipeline.sources.tracked import Reads, TrackedDataset
 from procap_pipeline.spec.models import Spec
 from procap_pipeline.stats.base import EstimationError
 from procap_pipeline.workers import Workers
+
+_SECONDS_TO_START = 2.0
+"""For a worker to import, to unpack its batch and to pack its results."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,7 @@ def analyse_all(orders: Sequence[Order], workers: Workers) -> list[Analysed]:
     pace, start = 0.0, 0.0
     while left := len(orders) - len(done):
         if (left > 1 or workers.is_remote) and workers.pay_for(pace * left):
-            return done + _in_batches(orders[len(done) :], workers)
+            return done + _in_batches(orders[len(done) :], workers, pace)
         done.append(_analysed(orders[len(done)]))
         # The first pays for imports and for parsing, and a few are too few to time.
         if len(done) == 1:
@@ -71,19 +76,37 @@ def analyse_all(orders: Sequence[Order], workers: Workers) -> list[Analysed]:
     return done
 
 
-def _in_batches(orders: Sequence[Order], workers: Workers) -> list[Analysed]:
-    """Each batch carries the whole table, since a whole column settles how its cells are read."""
-    count = min(workers.count, len(orders))
-    batches = [orders[first::count] for first in range(count)]
-    finished = workers.map(_batch, batches)
-    for batch, (_, read_as) in zip(batches, finished, strict=True):
+def _in_batches(orders: Sequence[Order], workers: Workers, pace: float) -> list[Analysed]:
+    """`pace` is the seconds that an order takes, or 0 if that is not known.
+
+    Each batch carries the whole table, since a whole column settles how its cells are read. On
+    one machine this process takes a batch too, and more of the orders, since it is running already.
+    """
+    count, head_start = min(workers.count, len(orders)), 0
+    if pace:
+        count = min(count, max(int(pace * len(orders) / _SECONDS_TO_START), 2))
+        head_start = min(int(_SECONDS_TO_START / pace), len(orders) - count)
+    shares = [list(range(head_start + first, len(orders), count)) for first in range(count)]
+    own = [] if workers.is_remote else [*range(head_start), *shares.pop()]
+    batches = [[orders[index] for index in share] for share in shares]
+
+    # Packed first, because analysing fills the table's caches.
+    packed = [pickle.dumps(batch) for batch in batches]
+    with ThreadPoolExecutor(1) as waiting:
+        handed_over = waiting.submit(workers.map, _batch, packed)
+        done = {index: _analysed(orders[index]) for index in own}
+    for share, batch, (analysed, read_as) in zip(
+        shares, batches, handed_over.result(), strict=True
+    ):
+        done |= zip(share, analysed, strict=True)
         for sheet, found in zip(_sheets(batch), read_as, strict=True):
             sheet.read_as.update(found)
-    return [finished[index % count][0][index // count] for index in range(len(orders))]
+    return [done[index] for index in range(len(orders))]
 
 
-def _batch(orders: Sequence[Order]) -> tuple[list[Analysed], list[dict[str, str]]]:
+def _batch(packed: bytes) -> tuple[list[Analysed], list[dict[str, str]]]:
     """Also what parsing found out about each sheet, such as its decimal mark."""
+    orders = pickle.loads(packed)
     return [_analysed(order) for order in orders], [sheet.read_as for sheet in _sheets(orders)]
 
 

@@ -44,7 +44,7 @@ def bundle(study: StudyResult, cases: Sequence[Carried], suffix: str = "") -> li
         # The charts' data would give the readings away.
         bare = [result.model_copy(update={"plot_data": {}}) for result in study.results]
         study = study.model_copy(update={"results": bare})
-    files = [Attachment(f"result{suffix}.json", study.json_text().encode(), "The result", "Data")]
+    files = [Attachment(f"result{suffix}.json", study.json_bytes(), "The result", "Data")]
     entries = [case.model_dump(exclude_defaults=True) for case in cases]
     for number, entry in enumerate(entries, start=1):
         stem = f"rows{suffix}-{number}" if len(cases) > 1 else f"rows{suffix}"

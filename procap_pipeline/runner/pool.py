@@ -1,5 +1,6 @@
 """Workers that are other processes of this machine."""
 
+import atexit
 import gc
 import multiprocessing
 import os
@@ -77,4 +78,6 @@ def _begin_work() -> None:
             os._exit(1)
 
     threading.Thread(target=end_with_the_parent, daemon=True).start()
-    gc.set_threshold(100_000)  # As in the command itself.
+    # As in the command itself.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)

@@ -34,6 +34,8 @@ def summary_rows(cells: pl.Series, to_the_left: Sequence[pl.Series]) -> Mask:
     worded = cells.str.contains(r"\p{L}").fill_null(False).to_numpy()
     if not worded.any():
         return worded
+    if not _could_label_any(cells.unique()):
+        return np.zeros_like(worded)
     worded = worded & ~is_missing(cells).to_numpy()
     coded = cells.str.contains("[0-9]").fill_null(False).to_numpy()
     clear = _matches(cells, _WHOLE, _CLEAR)
@@ -61,6 +63,16 @@ def summary_rows(cells: pl.Series, to_the_left: Sequence[pl.Series]) -> Mask:
     if len(to_the_left) > 1:
         found = found & np.logical_or.reduce([left.is_null().to_numpy() for left in to_the_left])
     return found
+
+
+def _could_label_any(distinct: pl.Series) -> bool:
+    """A long table repeats its names, so it is quicker to clear each once."""
+    plain_words = distinct.str.contains(r"\p{L}") & ~distinct.str.contains("[0-9]")
+    return bool(
+        plain_words.any()
+        or _matches(distinct, _WHOLE, f"{_CLEAR}|{_DOUBTFUL}").any()
+        or _matches(distinct, _AS_A_WORD, _CLEAR).any()
+    )
 
 
 def _matches(cells: pl.Series, frame: str, words: str) -> Mask:

@@ -7,7 +7,9 @@ import socket
 import threading
 import time
 from contextlib import closing
+from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,6 +19,7 @@ from pypdf import PdfReader
 
 import procap_pipeline as procap
 from procap_pipeline.report import long_pdf
+from procap_pipeline.runner import batches as batches_module
 from procap_pipeline.runner import cluster as cluster_module
 from procap_pipeline.runner import execute
 from procap_pipeline.runner.job import Job
@@ -73,14 +76,27 @@ class Counting(Workers):
         return True
 
     def finished(self, work, tasks):
-        self.batches += map(len, tasks)
-        return reversed(list(super().finished(work, tasks)))
+        finished = list(super().finished(work, tasks))
+        self.batches += [len(analysed) for _, (analysed, _) in finished]
+        return reversed(finished)
 
 
-def test_each_worker_gets_a_batch_and_the_order_is_kept():
+@pytest.mark.parametrize(("remote", "batches"), [(True, [3, 2, 2]), (False, [3, 2])])
+def test_each_worker_gets_a_batch_and_the_order_is_kept(remote, batches):
+    """On one machine, the command's own process is the third worker."""
     document, workers = read_document(write_many(7)), Counting()
+    workers.is_remote = remote
     assert run_study(document, workers=workers).result == run_study(document).result
-    assert workers.batches == [3, 2, 2]
+    assert workers.batches == batches
+
+
+def test_work_is_handed_over_once_its_pace_is_known(monkeypatch):
+    document, workers = read_document(write_many(9)), Counting()
+    monkeypatch.setattr(batches_module, "time", SimpleNamespace(perf_counter=count().__next__))
+    workers.pay_for = lambda seconds: seconds > 3
+    assert run_study(document, workers=workers).result == run_study(document).result
+    # At a second each: two to time, two while the workers start, and five shared among three.
+    assert workers.batches == [2, 2]
 
 
 def test_a_pool_and_a_cluster_write_what_one_process_does(dask, monkeypatch):
