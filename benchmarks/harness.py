@@ -49,7 +49,9 @@ def _watch_memory(pid: int, sizes: list[int]) -> None:
         while parent.is_running():
             time.sleep(0.25)
             with contextlib.suppress(psutil.NoSuchProcess):
-                sizes.append(sum(each.memory_info().rss for each in [parent, *parent.children()]))
+                # A child that has yet to start its own program still shows its parent's memory.
+                workers = [each for each in parent.children() if each.cmdline() != parent.cmdline()]
+                sizes.append(sum(each.memory_info().rss for each in [parent, *workers]))
 
 
 def compare(

@@ -5,6 +5,7 @@ for each result some pages that are empty but for their margins. The sheets are 
 """
 
 import io
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -56,7 +57,10 @@ def study_pdf(
     sheets = workers.map(_sheets, parts)
     bare = [result.model_copy(update={"plot_data": {}}) for result in results]
     frame = _Part(study.model_copy(update={"results": bare}), templates, attachments, sheets)
-    return workers.map(_joined, [frame])[0]
+    if workers.is_remote:
+        return workers.map(_joined, [frame])[0]
+    workers.rest()  # Joining needs the memory that they hold.
+    return _joined(frame)
 
 
 def _whole(part: _Part) -> bytes:
@@ -98,30 +102,29 @@ def _joined(part: _Part) -> bytes:
 
 def _set_on(pdf: Any, blanks: Iterator[int], content: bytes) -> None:
     """A sheet becomes its page's own content, which the manifest hashes, and draws the margins."""
-    from pydyf import Array, Stream
+    from pydyf import Array, Dictionary, Stream
     from pypdf import PdfReader
 
     copier = _Copier(pdf)
-    for sheet in PdfReader(io.BytesIO(content)).pages:
-        page = pdf.objects[next(blanks)]
-        margins = _object(pdf, page["Contents"])
-        margins.extra |= {
-            "Type": "/XObject",
-            "Subtype": "/Form",
-            "BBox": Array(page["MediaBox"]),
-            "Resources": page["Resources"],
-        }
-        resources, name = copier.copy(sheet.raw_get("/Resources")), f"Margins{margins.number}"
-        _object(pdf, resources)["XObject"][name] = margins.reference
-        drawing: Any = sheet["/Contents"]
-        pdf.add_object(
-            contents := Stream(["q", drawing.get_data(), f"Q /{name} Do"], compress=True)
-        )
-        page["Contents"], page["Resources"] = contents.reference, resources
-
-
-def _object(pdf: Any, reference: bytes) -> Any:
-    return pdf.objects[int(reference.split()[0])]
+    with PdfReader(io.BytesIO(content)) as reader:
+        shared: Any = reader.pages[0]["/Resources"]  # WeasyPrint gives all its pages the same.
+        forms = Dictionary(copier.entries(shared["/XObject"]))
+        pdf.add_object(resources := Dictionary(copier.entries(shared) | {"XObject": forms}))
+        for sheet in reader.pages:
+            page = pdf.objects[next(blanks)]
+            margins = pdf.objects[int(page["Contents"].split()[0])]
+            margins.extra |= {
+                "Type": "/XObject",
+                "Subtype": "/Form",
+                "BBox": Array(page["MediaBox"]),
+                "Resources": page["Resources"],
+            }
+            name = f"Margins{margins.number}"
+            forms[name] = margins.reference
+            drawing: Any = sheet["/Contents"]
+            contents = Stream(["q", drawing.get_data(), f"Q /{name} Do"], compress=True)
+            pdf.add_object(contents)
+            page["Contents"], page["Resources"] = contents.reference, resources.reference
 
 
 class _Copier:
@@ -131,22 +134,30 @@ class _Copier:
         self._pdf = pdf
         self._references: dict[int, bytes] = {}
 
-    def copy(self, item: Any) -> Any:
+    def entries(self, item: Any) -> dict[str, bytes]:
+        return {sys.intern(key[1:]): self._written(value) for key, value in item.items()}
+
+    def _written(self, item: Any) -> bytes:
+        """As bytes, which take a fraction of the memory of a tree of objects."""
         from pydyf import Array, Dictionary, Stream
-        from pypdf import generic
+        from pypdf.generic import IndirectObject
 
         # isinstance is slow on pypdf's classes, which are protocols.
-        if type(item) is generic.IndirectObject:
+        if type(item) is IndirectObject:
             if item.idnum not in self._references:
-                self._pdf.add_object(copied := self.copy(item.get_object()))
+                target: Any = item.get_object()
+                if isinstance(target, list):
+                    copied = Array(map(self._written, target))
+                elif hasattr(target, "_data"):  # A stream, still compressed as its /Filter says.
+                    copied = Stream([target._data], self.entries(target))
+                else:
+                    copied = Dictionary(self.entries(target))
+                self._pdf.add_object(copied)
                 self._references[item.idnum] = copied.reference
             return self._references[item.idnum]
         if isinstance(item, dict):
-            entries = {key[1:]: self.copy(value) for key, value in item.items()}
-            if hasattr(item, "_data"):
-                return Stream([item._data], entries)  # Still compressed, as its /Filter says.
-            return Dictionary(entries)
+            return bytes(Dictionary(self.entries(item)).data)
         if isinstance(item, list):
-            return Array(map(self.copy, item))
+            return bytes(Array(map(self._written, item)).data)
         item.write_to_stream(written := io.BytesIO())
         return written.getvalue()
