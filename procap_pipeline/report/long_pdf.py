@@ -4,6 +4,7 @@ The frame is the document as a whole. It has the summary, the bookmarks and the 
 for each result some pages that are empty but for their margins. The sheets are then set on those.
 """
 
+import gc
 import io
 import sys
 from collections.abc import Iterator, Sequence
@@ -79,6 +80,7 @@ def _sheets(part: _Part) -> _Sheets:
     from procap_pipeline.report.pages import Pages
     from procap_pipeline.report.pdf import render_sheets
 
+    gc.collect()  # The last part's layout is cyclic, and too old for a routine collection.
     pages = Pages(part.study, part.templates)
     return _Sheets(
         *render_sheets(lambda crowding: pages.html(for_pdf=True, crowding=crowding, part="sheets"))
