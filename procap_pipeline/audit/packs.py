@@ -18,9 +18,9 @@ from procap_pipeline.results.outcome import worst as worst_verdict
 from procap_pipeline.results.study import Result, StudyResult
 from procap_pipeline.runner.bundle import bundle
 from procap_pipeline.runner.cases import Carried
+from procap_pipeline.runner.crash import Crash
 from procap_pipeline.runner.job import contained
 from procap_pipeline.runner.provenance import fingerprint_of, timestamp, versions_behind
-from procap_pipeline.runner.study import Crash
 
 _REFUSED = "The data could not be analysed. The sender of this report has the details."
 

@@ -16,10 +16,10 @@ from procap_pipeline.audit.tables import scorecard_workbook, summary_csv
 from procap_pipeline.errors import Problem, quote, some_of
 from procap_pipeline.report.attachments import Attachment
 from procap_pipeline.runner.appearance import read_appearance
-from procap_pipeline.runner.execute import run_tasks, worker_died, workers_for
+from procap_pipeline.runner.crash import Crash, worker_died
+from procap_pipeline.runner.execute import run_tasks, workers_for
 from procap_pipeline.runner.job import contained
 from procap_pipeline.runner.provenance import fingerprint_of, timestamp
-from procap_pipeline.runner.study import Crash
 from procap_pipeline.version import __version__
 
 SCORECARDS = ("scorecard.html", "scorecard.pdf", "scorecard.xlsx")

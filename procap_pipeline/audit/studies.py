@@ -16,11 +16,12 @@ from procap_pipeline.formatting import significant
 from procap_pipeline.results.figures import headline_figure
 from procap_pipeline.results.study import Result, StudyResult
 from procap_pipeline.runner.cases import Case
+from procap_pipeline.runner.crash import Crash
 from procap_pipeline.runner.inputs import Scope
 from procap_pipeline.runner.job import contained
 from procap_pipeline.runner.plan import PlannedStudy
 from procap_pipeline.runner.provenance import fingerprint_of
-from procap_pipeline.runner.study import Crash, OpenStudy
+from procap_pipeline.runner.study import OpenStudy
 from procap_pipeline.sources.periods import Absent
 from procap_pipeline.spec.document import Document, read_document
 

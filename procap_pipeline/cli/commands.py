@@ -17,6 +17,7 @@ from procap_pipeline.cli.options import (
     Specs,
     Threshold,
     Workers,
+    format_names,
     month,
 )
 from procap_pipeline.errors import InputError, printable, some_of
@@ -85,9 +86,8 @@ def run(
     debug: Debug = False,
 ) -> None:
     """Run studies and write their reports."""
-    names = [name.strip().lower() for name in ",".join(formats or ["html,pdf,json"]).split(",")]
     try:
-        chosen = tuple(map(check_format, dict.fromkeys(names)))
+        chosen = tuple(map(check_format, format_names(formats or ["html,pdf,json"])))
     except InputError as error:
         raise typer.BadParameter(str(error), param_hint="--format") from None
 

@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -13,6 +14,11 @@ from procap_pipeline.spec.period import Period
 class FailOn(StrEnum):
     REVIEW = "review"
     FAIL = "fail"
+
+
+def format_names(options: Sequence[str]) -> list[str]:
+    """Each name once, however they were split among commas and repeats of --format."""
+    return list(dict.fromkeys(name.strip().lower() for name in ",".join(options).split(",")))
 
 
 def month(text: str) -> Period:

@@ -6,6 +6,7 @@ from pathlib import Path
 import typer
 
 from procap_pipeline.cli.console import Terminal
+from procap_pipeline.cli.options import format_names
 from procap_pipeline.errors import quote, some_of, suggest
 from procap_pipeline.formatting import count_of
 from procap_pipeline.qualification.record import Qualification
@@ -15,13 +16,13 @@ from procap_pipeline.runner.files import write_atomically
 
 
 def chosen_formats(options: Sequence[str] | None) -> list[str]:
-    names = [name.strip().lower() for name in ",".join(options or FORMATS).split(",")]
+    names = format_names(options or FORMATS)
     for name in names:
         if name not in FORMATS:
             hint = suggest(name, FORMATS, "formats")
             message = f"A qualification has no format {quote(name)}. {hint}"
             raise typer.BadParameter(message, param_hint="--format")
-    return list(dict.fromkeys(names))
+    return names
 
 
 def validate(terminal: Terminal, out: Path, formats: Sequence[str]) -> int:

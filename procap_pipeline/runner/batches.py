@@ -2,7 +2,6 @@
 
 import pickle
 import time
-import traceback
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -12,6 +11,7 @@ from procap_pipeline.errors import InputError, Problem, some_of
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.results.study import Link, Result
 from procap_pipeline.runner.conclusion import completed
+from procap_pipeline.runner.crash import Crash
 from procap_pipeline.sources.selection import Selection
 from procap_pipeline.sources.sheet import Sheet
 from procap_pipeline.sources.tracked import Reads, TrackedDataset
@@ -21,21 +21,6 @@ from procap_pipeline.workers import Workers
 
 _SECONDS_TO_START = 2.0
 """For a worker to import, to unpack its batch and to pack its results."""
-
-
-@dataclass(frozen=True)
-class Crash:
-    """A fault of procap or of a plugin, and not of the input."""
-
-    message: str
-    traceback: str
-
-    @classmethod
-    def of(cls, error: BaseException, place: str) -> "Crash":
-        message = (
-            f"{place}: Internal error, not a fault in the input. {type(error).__name__}: {error}"
-        )
-        return cls(message, "".join(traceback.format_exception(error)))
 
 
 @dataclass(frozen=True)

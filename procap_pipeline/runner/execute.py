@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import closing
 
 from procap_pipeline.runner.cluster import Cluster
+from procap_pipeline.runner.crash import worker_died
 from procap_pipeline.runner.job import Job, JobSummary, run_job
 from procap_pipeline.runner.pool import Pool, cores
-from procap_pipeline.runner.study import worker_died as worker_died
 from procap_pipeline.workers import Done, Task, Workers
 
 # A worker spends about as long on its imports as on this many reports.

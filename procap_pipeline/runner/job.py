@@ -10,10 +10,11 @@ from procap_pipeline.errors import InputError, Problem
 from procap_pipeline.report.formats import render
 from procap_pipeline.results.outcome import Verdict
 from procap_pipeline.runner.bundle import bundle_of
+from procap_pipeline.runner.crash import Crash, worker_died
 from procap_pipeline.runner.files import write_atomically
 from procap_pipeline.runner.inputs import NeedsPeriod, Scope
 from procap_pipeline.runner.plan import PlannedStudy
-from procap_pipeline.runner.study import Crash, StudyRun, run_study, worker_died
+from procap_pipeline.runner.study import StudyRun, run_study
 from procap_pipeline.spec.document import read_document
 from procap_pipeline.spec.period import Period
 from procap_pipeline.workers import HERE, WorkerDiedError, Workers

@@ -11,9 +11,9 @@ from procap_pipeline.errors import InputError, Problem, in_order, nearest, quote
 from procap_pipeline.results.outcome import worst
 from procap_pipeline.results.study import Result, StudyResult
 from procap_pipeline.runner.appearance import read_appearance
-from procap_pipeline.runner.batches import Crash as Crash
 from procap_pipeline.runner.batches import Order, analyse_all
 from procap_pipeline.runner.cases import Case, Linked
+from procap_pipeline.runner.crash import Crash
 from procap_pipeline.runner.inputs import Inputs, Scope
 from procap_pipeline.runner.links import matching_case
 from procap_pipeline.runner.provenance import fingerprint_of, provenance_of, versions_behind
@@ -21,10 +21,6 @@ from procap_pipeline.spec.characteristics import Characteristic
 from procap_pipeline.spec.document import Document, read_document
 from procap_pipeline.spec.models import Spec
 from procap_pipeline.workers import HERE, Workers
-
-
-def worker_died(place: str) -> Crash:
-    return Crash(f"{place}: The worker died. The study may need more memory than is free.", "")
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from procap_pipeline.analyses.readings import Readings
 from procap_pipeline.errors import InputError
 from procap_pipeline.stats.base import EstimationError, Floats
 from procap_pipeline.stats.curves.base import OutsideRangeError
+from procap_pipeline.stats.curves.fit_tests import Bootstrap
 from procap_pipeline.stats.normality import rounded_anderson_darling
 from procap_pipeline.stats.summary import summarise
 
@@ -45,7 +46,9 @@ def candidates(spec: CapabilitySpec, ordered: Floats, resolution: float) -> list
         if each.model is None:
             return each
         # With no index, so that the limits have no say in which models fit.
-        test, _, rejected = judge_model(each.model, ordered, resolution, index=None)
+        assert each.model.fitted  # Every candidate is a fitted one.
+        bootstrap = Bootstrap(each.model.fitted, ordered, spec.seed)
+        test, _, rejected = judge_model(spec, bootstrap, resolution, index=None)
         return replace(each, p=test.p if test else None, fits=rejected is False)
 
     return sorted(map(tested, _fitted(spec, ordered)), key=lambda each: (not each.fits, each.aic))

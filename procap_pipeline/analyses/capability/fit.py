@@ -65,8 +65,8 @@ def assess_model(model: Model, ordered: Floats, resolution: float) -> Fit:
     classes = histogram(ordered, resolution)
     if model.fitted is None or ordered.size < normality.FEWEST_READINGS:
         return Fit(FitTests(), classes)
-    deciding, departure, rejected = judge_model(model, ordered, resolution, model.judged)
     bootstrap = Bootstrap(model.fitted, ordered, model.spec.seed)
+    deciding, departure, rejected = judge_model(model.spec, bootstrap, resolution, model.judged)
     tests = FitTests(
         anderson_darling=bootstrap.anderson_darling(),
         anderson_darling_rounded=deciding,
@@ -79,15 +79,15 @@ def assess_model(model: Model, ordered: Floats, resolution: float) -> Fit:
 
 
 def judge_model(
-    model: Model, ordered: Floats, resolution: float, index: Estimate | None
+    spec: CapabilitySpec, bootstrap: Bootstrap, resolution: float, index: Estimate | None
 ) -> tuple[FitTest | None, float, bool | None]:
     """The deciding test, the departure in the tails, and whether the model is rejected."""
-    spec, n = model.spec, ordered.size
+    ordered, n = bootstrap.ordered, bootstrap.ordered.size
     too_coarse = resolution > normality.COARSEST_STEP * ordered.std(ddof=1)
-    if model.fitted is None or n < normality.FEWEST_READINGS or too_coarse:
+    if n < normality.FEWEST_READINGS or too_coarse:
         return None, 0.0, None
-    test = Bootstrap(model.fitted, ordered, spec.seed).rounded_anderson_darling(resolution)
-    departure = tail_departure(model.curve.at, ordered, resolution)
+    test = bootstrap.rounded_anderson_darling(resolution)
+    departure = tail_departure(bootstrap.model.curve.at, ordered, resolution)
     return test, departure, _rejected(spec, test, n, departure, index)
 
 
