@@ -14,7 +14,7 @@ from procap_pipeline.sources.names import fold
 from procap_pipeline.sources.table import Table
 from procap_pipeline.spec.models import Columns, Limits, Spec
 from procap_pipeline.spec.validation import validate
-from procap_pipeline.stats.base import Mask
+from procap_pipeline.stats.base import Floats, Mask
 
 _QDAS_HEADER = {
     "part_number": "part_number",
@@ -58,6 +58,7 @@ def describe(spec: Spec, dataset: Dataset, table: Table) -> Described:
             described.spec = described.spec.model_copy(update={"limits": limits})
             if not dataset.is_qdas:
                 described.findings += _blank_limit(columns, limits)
+                described.findings += _unclear_minus(spec, dataset, table)
     return described
 
 
@@ -149,10 +150,7 @@ def _sign_of_minus(spec: Spec, dataset: Dataset, table: Table) -> int:
     if spec.data.minus_tolerance:
         return 1 if spec.data.minus_tolerance == "added" else -1
     columns: Columns = spec.columns
-    # Every characteristic of this result's own files is evidence, but no other supplier's file is.
-    in_own_files = np.isin(dataset.files, table.files) if len(dataset.sheets) > 1 else True
-    minus = np.where(in_own_files, dataset.numbers(columns.minus_tolerance or "").values, np.nan)
-    plus = dataset.numbers(columns.plus_tolerance).values if columns.plus_tolerance else -np.inf
+    minus, plus = _tolerances_in_own_files(columns, dataset, table)
     if not (minus > 0).any():
         return 1
     # Adding a positive one that reaches the plus tolerance would leave no room between the limits.
@@ -165,6 +163,43 @@ def _sign_of_minus(spec: Spec, dataset: Dataset, table: Table) -> int:
         "Set data.minus_tolerance to subtracted or added."
     )
     raise InputError(dataset.problem(position, columns.minus_tolerance, message))
+
+
+def _unclear_minus(spec: Spec, dataset: Dataset, table: Table) -> list[Finding]:
+    """Hold back a pass if a negative minus tolerance may put the lower limit above the nominal.
+
+    A machine that subtracts its minus tolerance writes the fit 20 +0.041/+0.020 with -0.020.
+    """
+    columns = spec.columns
+    if spec.data.minus_tolerance:
+        return []
+    nominal, minus, plus = (
+        _one_number(table, column)
+        for column in (columns.nominal, columns.minus_tolerance, columns.plus_tolerance)
+    )
+    if nominal is None or minus is None or plus is None or not 0 < -minus < plus:
+        return []
+    every_minus, every_plus = _tolerances_in_own_files(columns, dataset, table)
+    # One that would reach its upper limit if subtracted shows that this machine adds them.
+    if ((every_minus < 0) & (-every_minus >= every_plus)).any():
+        return []
+    below, above = (as_given(decimal_sum(nominal, each)) for each in (minus, -minus))
+    message = (
+        f"The lower limit is taken as {below}, but the minus tolerance {as_given(minus)} could "
+        f"also mean {above}, as in a press fit."
+    )
+    action = f"Set data.minus_tolerance to added for {below}, or to subtracted for {above}."
+    return [Finding("unclear_minus_tolerance", "critical", message, action)]
+
+
+def _tolerances_in_own_files(
+    columns: Columns, dataset: Dataset, table: Table
+) -> tuple[Floats, Floats | float]:
+    """Every characteristic of a result's own files is evidence, but no other supplier's file is."""
+    in_own_files = np.isin(dataset.files, table.files) if len(dataset.sheets) > 1 else True
+    minus = np.where(in_own_files, dataset.numbers(columns.minus_tolerance or "").values, np.nan)
+    plus = dataset.numbers(columns.plus_tolerance).values if columns.plus_tolerance else -np.inf
+    return minus, plus
 
 
 def _one_number(table: Table, column: str | None) -> float | None:
