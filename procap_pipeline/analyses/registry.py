@@ -6,6 +6,7 @@ from typing import Any
 
 from procap_pipeline.analyses.base import Analysis
 from procap_pipeline.errors import InputError, quote, some_of, suggest
+from procap_pipeline.spec.models import Spec
 
 ENTRY_POINT_GROUP = "procap.analyses"
 
@@ -37,6 +38,15 @@ def load_analysis(name: str) -> Analysis[Any]:
     if not isinstance(analysis, Analysis):
         raise PluginError(f"{entry_point.value} is not a procap_pipeline.plugin.Analysis.")
     return analysis
+
+
+def spec_model(name: str) -> type[Spec]:
+    """An analysis's spec model, or the keys that all share if it is no longer installed."""
+    try:
+        model: type[Spec] = load_analysis(name).spec
+    except (InputError, PluginError):
+        return Spec
+    return model
 
 
 def load_all() -> tuple[dict[str, Analysis[Any]], list[str]]:

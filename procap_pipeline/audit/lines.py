@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from procap_pipeline.analyses.registry import spec_model
 from procap_pipeline.audit.refusals import owned_by_name, refusal_lines
 from procap_pipeline.audit.roster import Roster
 from procap_pipeline.audit.studies import Entry, Part
@@ -185,7 +186,7 @@ def _compared(line: Line, past: _Past, period: Period) -> Line:
 
 
 def _change(before: Line, after: Line, since: str) -> Change:
-    changes = method_changes(before.settings, after.settings)
+    changes = method_changes(before.settings, after.settings, spec_model(after.analysis))
     limits = [str(each) for each in changes if each.key.startswith("limits.")]
     keys = (each.key.partition("[")[0] for each in changes if not each.key.startswith("limits."))
     method = list(dict.fromkeys(key.partition(".where")[0] for key in keys))

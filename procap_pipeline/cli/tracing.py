@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from procap_pipeline.analyses.registry import spec_model
 from procap_pipeline.api import load
 from procap_pipeline.cli.console import Terminal
 from procap_pipeline.errors import printable, some_of
@@ -28,7 +29,8 @@ def verify(terminal: Terminal, reports: Sequence[Path]) -> int:
 
 def diff(terminal: Terminal, before: Path, after: Path, *, everything: bool) -> int:
     with terminal.contained(str(after)):
-        lines = explain(load(before), load(after), None if everything else _MOST_FIGURES)
+        old, new = load(before), load(after)
+        lines = explain(old, new, None if everything else _MOST_FIGURES, spec_model(new.analysis))
         for line in lines or ["No difference in the spec, the data, the figures or the verdicts."]:
             terminal.say(printable(line))
     return terminal.exit_code()

@@ -8,7 +8,10 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
+from pydantic import BaseModel
+
 from procap_pipeline.errors import quote, some_of
+from procap_pipeline.results.defaults import with_defaults
 from procap_pipeline.results.figures import ENDS, headline_figure
 from procap_pipeline.results.study import Result, StudyResult
 from procap_pipeline.stats.change import exceeds_noise
@@ -59,8 +62,13 @@ def changes_between(
         yield Change(key, before, after)
 
 
-def explain(before: StudyResult, after: StudyResult, most_figures: int | None) -> list[str]:
-    """Lines that say what changed, causes before effects. There are none if nothing did."""
+def explain(
+    before: StudyResult, after: StudyResult, most_figures: int | None, model: type[BaseModel]
+) -> list[str]:
+    """Lines that say what changed, causes before effects. There are none if nothing did.
+
+    `model` is the analysis's spec, which has the defaults of keys that only one study stored.
+    """
     lines = [*_study_changes(before, after)]
     old, new = _by_label(before), _by_label(after)
     if len(old) == len(new) == 1 and old.keys() != new.keys():
@@ -70,7 +78,7 @@ def explain(before: StudyResult, after: StudyResult, most_figures: int | None) -
         if label not in old or label not in new:
             side, result = ("first", old[label]) if label in old else ("second", new[label])
             lines += ["", f"{label}: only in the {side}, with the verdict {result.verdict}"]
-        elif changes := [*_result_changes(old[label], new[label], most_figures)]:
+        elif changes := [*_result_changes(old[label], new[label], most_figures, model)]:
             lines += ["", label, *(f"  {change}" for change in changes)]
     return lines[1:] if lines and not lines[0] else lines
 
@@ -110,14 +118,16 @@ def _study_changes(before: StudyResult, after: StudyResult) -> Iterator[str]:
         yield from (f"Data {name} was read with {change}" for change in read)
 
 
-def _result_changes(before: Result, after: Result, most_figures: int | None) -> Iterator[str]:
+def _result_changes(
+    before: Result, after: Result, most_figures: int | None, model: type[BaseModel]
+) -> Iterator[str]:
     if before.verdict != after.verdict:
         yield f"Verdict: {before.verdict} → {after.verdict}"
-    yield from _headline_change(before, after)
+    yield from _headline_change(before, after, model)
     yield from map(str, changes_between(before.error, after.error, key="Refusal"))
     if before.settings and after.settings:
-        settings = changes_between(before.settings, after.settings)
-        yield from (f"Spec {change}" for change in settings if not change.added)
+        settings = _with_same_keys(before.settings, after.settings, model)
+        yield from (f"Spec {change}" for change in changes_between(*settings))
     yield from (f"Header {change}" for change in changes_between(before.about, after.about))
     used = [r.rows and r.rows.model_dump(include={"selected", "excluded"}) for r in (before, after)]
     if all(used):
@@ -131,7 +141,7 @@ def _result_changes(before: Result, after: Result, most_figures: int | None) -> 
         yield from _figure_changes(before, after, most_figures)
 
 
-def _headline_change(before: Result, after: Result) -> Iterator[str]:
+def _headline_change(before: Result, after: Result, model: type[BaseModel]) -> Iterator[str]:
     old, new = before.headline, after.headline
     if old and new and (old.label, old.text) != (new.label, new.text):
         first, second = headline_figure(before), headline_figure(after)
@@ -139,7 +149,12 @@ def _headline_change(before: Result, after: Result) -> Iterator[str]:
         dates = [result.about.get("period", "").split(" to ") for result in (before, after)]
         apart = all(map(all, dates)) and (dates[0][-1] < dates[1][0] or dates[1][-1] < dates[0][0])
         real = None
-        if first and second and apart and not method_changes(before.settings, after.settings):
+        if (
+            first
+            and second
+            and apart
+            and not method_changes(before.settings, after.settings, model)
+        ):
             real = exceeds_noise(first, second)
         remark = {True: ", more than noise", False: ", within noise", None: ""}[real]
         yield f"{old.label} {old.text} → {new.label} {new.text}{remark}"
@@ -159,11 +174,21 @@ def _figure_changes(before: Result, after: Result, most: int | None) -> Iterator
         yield f"And {len(changes) - len(shown):,} more figures, which --all lists"
 
 
-def method_changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Change]:
-    """The changes of settings that make two figures unlike, whatever their data."""
-    old, new = map(_method_of, (before, after))
-    # A key that only one has came with a version of procap, and holds its default.
-    return [c for c in changes_between(old, new) if _ABSENT not in (c.before, c.after)]
+def method_changes(
+    before: Mapping[str, Any], after: Mapping[str, Any], model: type[BaseModel]
+) -> list[Change]:
+    """The changes of settings that make two figures unlike, whatever their data.
+
+    A key that only one of them has is a change, unless it is at its default in the spec `model`.
+    """
+    old, new = map(_method_of, _with_same_keys(before, after, model))
+    return list(changes_between(old, new))
+
+
+def _with_same_keys(
+    before: Mapping[str, Any], after: Mapping[str, Any], model: type[BaseModel]
+) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
+    return with_defaults(before, after, model), with_defaults(after, before, model)
 
 
 def _method_of(settings: Mapping[str, Any]) -> dict[str, Any]:
