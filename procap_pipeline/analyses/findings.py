@@ -32,16 +32,26 @@ def missing_readings(table: Table, blank: Mask, noun: str = "reading") -> Iterat
 
 
 def out_of_specification(
-    readings: Floats, limits: Limits, action: str = "Contain the lot and sort it."
+    readings: Floats,
+    limits: Limits,
+    action: str = "Contain the lot and sort it.",
+    *,
+    decisive: bool = False,
 ) -> Iterator[Finding]:
+    """If `decisive`, a reading outside the limits holds back a pass and opens the summary."""
     below, above = count_outside(readings, Tolerance(limits.lower, limits.upper))
     sides = [f"{below:,} below the lower limit"] if below else []
     sides += [f"{above:,} above the upper limit"] if above else []
     if sides:
-        if (below or 0) + (above or 0) == readings.size > 1:
+        if (outside := (below or 0) + (above or 0)) == readings.size > 1:
             action = "Check that limits and readings have the same unit and origin."
         message = f"Out of specification: {some_of(sides)}, of {readings.size:,} readings."
-        yield Finding("out_of_specification", "warning", message, action)
+        if decisive:
+            verb = "is" if outside == 1 else "are"
+            clause = f"{outside:,} of {readings.size:,} readings {verb} out of specification"
+            yield Finding("out_of_specification", "critical", message, action, clause, leads=True)
+        else:
+            yield Finding("out_of_specification", "warning", message, action)
 
 
 def printed_step(resolution: float) -> str:

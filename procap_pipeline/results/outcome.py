@@ -24,6 +24,12 @@ class Finding:
     message: str
     action: str | None = None
     """What to do next."""
+    clause: str | None = None
+    """How the summary names a critical one after "but". Without it, the message is quoted."""
+    leads: bool = False
+    """A critical one that matters more than the figure, so the summary opens with it."""
+    either_way: bool = False
+    """A critical one that puts any verdict in doubt, so a `fail` becomes `review` too."""
 
 
 @dataclass(frozen=True)
@@ -48,10 +54,17 @@ class Outcome:
 
     values: Mapping[str, object]
     verdict: Verdict = "none"
+    """That of the figures alone. The runner weighs the findings against it."""
     summary: str = ""
-    """A sentence or two that give the reason for the verdict."""
+    """The reason for that verdict. The runner adds the critical findings to its last sentence."""
     headline: Headline | None = None
     findings: Sequence[Finding] = ()
     methods: str = ""
     plot_data: Mapping[str, object] = field(default_factory=dict)
     """What the charts need beyond `values`: a report is drawn from the result alone."""
+    reassurance: str = ""
+    """What was found in order, as "The process is stable". A verdict that is held back drops it."""
+    remarks: str = ""
+    """Sentences that end the summary, whatever the findings."""
+    if_held_back: tuple[str, Headline] | None = None
+    """A summary and headline for a verdict that is held back, if the usual ones give an order."""

@@ -8,6 +8,7 @@ from typing import Any
 from procap_pipeline.results.outcome import MOST_SERIOUS_FIRST, Finding, Outcome, Severity
 from procap_pipeline.results.plain import to_plain
 from procap_pipeline.results.study import Link, Result
+from procap_pipeline.runner.verdict import conclude
 from procap_pipeline.spec.models import Spec
 
 _NOT_SETTINGS = {"version", "analysis", "title", "about", "report"}
@@ -26,24 +27,25 @@ def completed(
     on_the_data: Sequence[Finding],
     links: Mapping[str, Link],
 ) -> Result:
-    findings, summary = [*on_the_data, *outcome.findings], outcome.summary
-    summary += "".join(f" {f.message}" for f in on_the_data if f.severity == "critical")
+    findings = [*on_the_data, *outcome.findings]
     for key, link in links.items():
         if link.verdict in _OBJECTIONS:
-            code, severity, clause, action = _OBJECTIONS[link.verdict]
-            message = f"The {key.replace('_', ' ')} study {clause}."
-            findings.insert(0, Finding(f"{key}_study_{code}", severity, message, action))
-            summary += f" {message}" * (severity == "critical")
+            code, severity, state, action = _OBJECTIONS[link.verdict]
+            said = f"{key.replace('_', ' ')} study {state}"
+            finding = Finding(
+                f"{key}_study_{code}", severity, f"The {said}.", action, f"the {said}"
+            )
+            findings.insert(0, finding)
     findings.sort(key=lambda finding: MOST_SERIOUS_FIRST.index(finding.severity))
-    held_back = outcome.verdict == "pass" and any(f.severity == "critical" for f in findings)
+    verdict, summary, headline = conclude(outcome, findings)
     return Result(
         name=blank.name,
         group=blank.group,
         about=blank.about,
         rows=blank.rows,
-        verdict="review" if held_back else outcome.verdict,
+        verdict=verdict,
         summary=summary,
-        headline=outcome.headline,
+        headline=headline,
         values=to_plain(outcome.values),
         findings=findings,
         methods=outcome.methods,

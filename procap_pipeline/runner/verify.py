@@ -21,6 +21,8 @@ _CLOSE = 1e-4
 # All that rounding leaves of a figure that is 0, such as the skewness of symmetric readings.
 _NOUGHT = 1e-9
 _COMPUTED = ("values.", "headline.margin")
+# The verdict and the summary show what these did, and older reports lack them.
+_FOR_THE_GATE = {"clause", "leads", "either_way"}
 _CODE = re.compile("[a-z0-9_]+")
 _DECIMAL = re.compile(r"([0-9][0-9,]{0,30}\.[0-9]{1,30})")
 
@@ -83,7 +85,8 @@ def compare(stated: Result, again: Result, *, same_version: bool) -> tuple[list[
 
     def comparable(result: Result) -> dict[str, object]:
         words = {"summary", "methods", "headline", "findings", "links"} if same_version else set()
-        return result.model_dump(include={"name", "group", "verdict", "values", *words}) | {
+        keys = {"name", "group", "verdict", "values", *words}
+        return result.model_dump(include=keys, exclude={"findings": {"__all__": _FOR_THE_GATE}}) | {
             "settings": {k: v for k, v in result.settings.items() if k not in SPENT_KEYS},
             "critical": {f.code: "found" for f in result.findings if f.severity == "critical"},
         }

@@ -39,7 +39,13 @@ def _reference(study: Study) -> Iterator[Finding]:
     kinds = reference[~unknown] if accepting is None else accepting[reference[~unknown]]
     if np.unique(kinds).size < 2:
         message = "By the reference the parts are all good or all bad, so one error is untested."
-        yield Finding("one_kind_of_part", "critical", message, "Include parts of both kinds.")
+        yield Finding(
+            "one_kind_of_part",
+            "critical",
+            message,
+            "Include parts of both kinds.",
+            clause="the parts are all of one kind",
+        )
 
 
 def _labels(study: Study) -> Iterator[Finding]:
@@ -53,6 +59,7 @@ def _labels(study: Study) -> Iterator[Finding]:
             f"Nothing says which of {some_of(map(quote, names))} accepts a part, so there are no "
             "miss or false-alarm rates.",
             "Name it in accept.",
+            clause="the miss rate is not known",
         )
     stray = ~in_reference if study.has_reference else study.counts.sum(axis=0) == 1
     if len(names) > 2 and stray.any():
@@ -76,6 +83,7 @@ def _size(study: Study) -> Iterator[Finding]:
             "critical" if compared.total < _FEWEST_PARTS else "warning",
             f"The figures rest on {count_of(compared.total, 'part')}, so they are uncertain.",
             f"Use {_USUAL_PARTS} to 50, with some near the limit.",
+            clause="there are too few parts to rely on",
         )
     if not any(operator.agreement for operator in study.operators):
         message = "No operator rated a part twice, so their own consistency is not known."

@@ -10,10 +10,9 @@ from procap_pipeline.analyses.attribute_agreement.findings import study_findings
 from procap_pipeline.analyses.attribute_agreement.spec import RATES, AgreementSpec
 from procap_pipeline.analyses.attribute_agreement.study import Agreement, Study, compute_study
 from procap_pipeline.analyses.gage.readings import gap_counts
-from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.errors import some_of
 from procap_pipeline.formatting import as_given, fixed, percent
-from procap_pipeline.results.outcome import WORST_FIRST, Finding, Headline, Outcome, Verdict, worst
+from procap_pipeline.results.outcome import WORST_FIRST, Headline, Outcome, Verdict, worst
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import EstimationError
 from procap_pipeline.stats.gage.agreement import UNRATED
@@ -23,11 +22,6 @@ _LABELS = {
     "effectiveness": "effectiveness",
     "false_alarm_rate": "false-alarm rate",
     "kappa": "kappa",
-}
-_OBJECTIONS = {
-    "one_kind_of_part": "the parts are all of one kind",
-    "accept_unknown": "the miss rate is not known",
-    "few_parts": "there are too few parts to rely on",
 }
 
 
@@ -50,11 +44,12 @@ def run(spec: AgreementSpec, table: Table) -> Outcome:
             "The parts that were rated more than once all got the same rating, so agreement says "
             "nothing. Include both good and bad parts, or add columns.reference."
         )
-    verdict, summary, headline = _conclusion(study, checks, findings)
+    verdict, summary, headline = _conclusion(study, checks)
     return Outcome(
         values=_values(study, checks),
         verdict=verdict,
         summary=summary,
+        remarks=_remarks(study),
         headline=headline,
         findings=findings,
         methods=(
@@ -88,9 +83,7 @@ def _checks(study: Study) -> Iterator[_Check]:
                 yield _Check(who, name, value, verdict, margin)
 
 
-def _conclusion(
-    study: Study, checks: list[_Check], findings: list[Finding]
-) -> tuple[Verdict, str, Headline]:
+def _conclusion(study: Study, checks: list[_Check]) -> tuple[Verdict, str, Headline]:
     order = list(_LABELS)
     check = min(checks, key=lambda c: (WORST_FIRST.index(c.verdict), order.index(c.name), c.margin))
     limits, label = study.spec.acceptance.of(check.name), _LABELS[check.name]
@@ -117,12 +110,15 @@ def _conclusion(
     else:
         side, limit = "above" if check.name in RATES else "below", ends[verdict == "fail"]
         statement = f"The {label}{whose} is {text}, which is {side} {as_given(limit)}{unit}"
-    verdict, summary = conclude(verdict, statement, findings, _OBJECTIONS)
+    return verdict, statement, headline
+
+
+def _remarks(study: Study) -> str:
     if right := study.overall.effectiveness:
-        summary += f" Every rating is right for {right.count:,} of {right.total:,} parts."
-    elif same := study.overall.agreement:
-        summary += f" All ratings agree for {same.count:,} of {same.total:,} parts."
-    return verdict, summary, headline
+        return f"Every rating is right for {right.count:,} of {right.total:,} parts."
+    if same := study.overall.agreement:
+        return f"All ratings agree for {same.count:,} of {same.total:,} parts."
+    return ""
 
 
 def _key_of(check: _Check, study: Study) -> str:

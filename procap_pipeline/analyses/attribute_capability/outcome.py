@@ -5,7 +5,6 @@ from procap_pipeline.analyses.attribute_capability.spec import AttributeSpec
 from procap_pipeline.analyses.attribute_capability.study import Study, compute_study
 from procap_pipeline.analyses.attribute_capability.values import plot_data, study_values
 from procap_pipeline.analyses.control import INSTABILITY_BY
-from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.errors import some_of
 from procap_pipeline.formatting import fixed, percent
 from procap_pipeline.results.outcome import Headline, Outcome
@@ -28,12 +27,12 @@ def run(spec: AttributeSpec, table: Table) -> Outcome:
                 f"The rate of {spec.kind} is {estimate} {unit.name}, and its upper {level} bound "
                 f"of {bound} {unit.name} {comparison}"
             )
-    verdict, summary = conclude(study.verdict, statement, findings)
     margin = None if maximum is None else 1 - study.judged / maximum
     return Outcome(
         values=study_values(study),
-        verdict=verdict,
-        summary=summary + " The process is stable." * bool(study.control.stable),
+        verdict=study.verdict,
+        summary=statement,
+        reassurance="The process is stable" * bool(study.control.stable),
         headline=Headline(spec.kind.capitalize(), text, margin, "rate", "lower", maximum),
         findings=findings,
         methods=_methods(study),

@@ -21,9 +21,6 @@ from procap_pipeline.stats.base import Estimate
 from procap_pipeline.stats.bayes.posterior import TAIL
 from procap_pipeline.stats.normality import FEWEST_READINGS
 
-OBJECTIONS = {
-    "rounding_flatters": "rounding may have raised it that far",
-}
 _ENOUGH_READINGS = 100
 # Shares of the index. Below the first, two grids can differ by their own error.
 _LEAST_BIAS, _BIAS_THAT_MATTERS = 0.002, 0.02
@@ -93,6 +90,7 @@ def _rounding(study: Study) -> Iterator[Finding]:
             f"Rounding flatters {study.label}, its limits and its probabilities. With each reading "
             f"taken as anywhere in its step, {study.label} is {fairer}.",
             "Rely on that figure, or record more digits.",
+            clause="rounding may have raised it that far",
         )
     if study.readings.resolution > study.readings.sample.deviation / 4:
         message = (

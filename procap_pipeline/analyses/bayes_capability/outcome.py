@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 
-from procap_pipeline.analyses.bayes_capability.findings import OBJECTIONS, study_findings
+from procap_pipeline.analyses.bayes_capability.findings import study_findings
 from procap_pipeline.analyses.bayes_capability.fit import MOST_TESTED
 from procap_pipeline.analyses.bayes_capability.plot_data import plot_data
 from procap_pipeline.analyses.bayes_capability.spec import BayesSpec
 from procap_pipeline.analyses.bayes_capability.study import PARAMETERS, Study, compute_study
 from procap_pipeline.analyses.control import INSTABILITY_BY
-from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.formatting import as_given, fixed, percent
 from procap_pipeline.results.outcome import Outcome, Verdict
 from procap_pipeline.sources.table import Table
@@ -30,19 +29,20 @@ def run(spec: BayesSpec, table: Table) -> Outcome:
         statement = _credible(acceptance.statement(study.label, index, spec.confidence))
         headline = acceptance.headline(study.label, index, spec.confidence, spec.judged)
         headline = replace(headline, text=_credible(headline.text))
-    verdict, summary = conclude(verdict, statement, findings, OBJECTIONS)
+    remarks = ""
     if study.with_rounding and any(found.code == "rounding_flatters" for found in findings):
         fairer = fixed(study.with_rounding.estimate, 2, acceptance.thresholds)
-        summary += f" Allowing for rounding, {study.label} is only {fairer}."
+        remarks = f"Allowing for rounding, {study.label} is only {fairer}."
     elif (capable := study.probability_of(acceptance.review_at)) is not None:
         chance = f"{100 * capable:.1f} %"
         chance = "under 0.1 %" if capable < 0.001 else "over 99.9 %" if capable > 0.999 else chance
         least = as_given(acceptance.review_at, 2)
-        summary += f" The probability that {study.label} is at least {least} is {chance}."
+        remarks = f"The probability that {study.label} is at least {least} is {chance}."
     return Outcome(
         values=_values(study),
         verdict=verdict,
-        summary=summary,
+        summary=statement,
+        remarks=remarks,
         headline=headline,
         findings=findings,
         methods=_methods(study),

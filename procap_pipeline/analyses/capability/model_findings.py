@@ -61,7 +61,7 @@ def _rival(study: Study) -> Iterator[Finding]:
             f"The normal is not rejected, but the {worst[1]} model fits better, and lowers {what} "
             f"to {_shown(study, worst[0])}."
         )
-        yield Finding("models_disagree", "critical", message, _NAME_A_MODEL)
+        yield Finding("models_disagree", "critical", message, _NAME_A_MODEL, either_way=True)
 
 
 def _choice(study: Study, model: Model) -> Iterator[Finding]:
@@ -75,7 +75,7 @@ def _choice(study: Study, model: Model) -> Iterator[Finding]:
         message += f", over which {study.labels['ppk']} runs from {low} to {high}"
     if study.models_disagree:
         message += ", across a threshold."
-        yield Finding("models_disagree", "critical", message, _NAME_A_MODEL)
+        yield Finding("models_disagree", "critical", message, _NAME_A_MODEL, either_way=True)
     else:
         action = f"If it suits the process, set distribution: {model.name}."
         yield Finding("model_chosen", "info", f"{message}.", action)
@@ -107,6 +107,7 @@ def _range(study: Study, model: Model) -> Iterator[Finding]:
                 f"The {model.title} curve allows nothing {side} {end}, but that is where "
                 f"{count_of(int(beyond.sum()), 'reading')} fell. It understates that tail.",
                 "Use a model with no such end, or distribution: auto.",
+                clause="the model rules out readings that were seen",
             )
     scores = limit_scores(model.curve, study.tolerance)
     sides = [side for side, z in zip(("lower", "upper"), scores, strict=True) if np.isinf(z)]
@@ -126,6 +127,7 @@ def _range(study: Study, model: Model) -> Iterator[Finding]:
             f"The {some_of(sides)} limit lies outside the model's range, so its z-score is "
             f"infinite and gives no index. By percentiles, {study.labels['ppk']} is {percentile}.",
             "Set index_method: percentile." if study.unbounded else None,
+            clause="a limit lies outside the model's range",
         )
 
 
@@ -138,6 +140,7 @@ def _percentiles(study: Study, model: Model) -> Iterator[Finding]:
             f"{study.sample.n:,} readings cannot show the outer percentiles, which need "
             f"{needed:,}. The extreme readings stand in for them, so the indices are too high.",
             "Measure more parts, or fit a model.",
+            clause="there are too few readings for the percentiles",
         )
 
 

@@ -12,26 +12,18 @@ from procap_pipeline.analyses.capability.spec import CapabilitySpec
 from procap_pipeline.analyses.capability.study import Study, compute_study
 from procap_pipeline.analyses.capability.values import study_values
 from procap_pipeline.analyses.control import INSTABILITY_BY
-from procap_pipeline.analyses.objections import conclude, objections_in
 from procap_pipeline.errors import some_of
 from procap_pipeline.formatting import as_given, percent, significant
-from procap_pipeline.results.outcome import Finding, Outcome, Verdict
+from procap_pipeline.results.outcome import Outcome, Verdict
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import Estimate
 from procap_pipeline.stats.nelson import ALL_RULES
 from procap_pipeline.stats.normality import FEWEST_READINGS
 
-_OBJECTIONS = {
-    "reading_outside_model": "the model rules out readings that were seen",
-    "limit_outside_model": "a limit lies outside the model's range",
-    "too_few_for_percentiles": "there are too few readings for the percentiles",
-}
-
 
 def run(spec: CapabilitySpec, table: Table) -> Outcome:
     study = compute_study(spec, table)
-    findings = study_findings(study)
-    verdict, summary = _conclusion(study, findings)
+    verdict, summary = _conclusion(study)
     index = study.judged_index
     return Outcome(
         values=study_values(study),
@@ -40,31 +32,27 @@ def run(spec: CapabilitySpec, table: Table) -> Outcome:
         headline=spec.acceptance.headline(study.judged_label, index, spec.confidence)
         if index
         else None,
-        findings=findings,
+        findings=study_findings(study),
         methods=_methods(study),
         plot_data=plot_data(study),
+        reassurance=_reassurance(study),
     )
 
 
-def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str]:
-    acceptance, index = study.spec.acceptance, study.judged_index
-    objections = objections_in(findings, _OBJECTIONS)
-    verdict: Verdict = "none"
-    statement = "There are no limits to judge against"
-    if index:
-        verdict = acceptance.verdict(index)
-        statement = acceptance.statement(study.judged_label, index, study.spec.confidence)
-    elif study.unbounded:
-        verdict = acceptance.verdict(Estimate(study.unbounded))
-        statement = f"{study.judged_label} by z-score is infinite"
-    if not objections:
-        shape = f"the {study.model.title} model" if study.model else "a normal distribution"
-        fits = f" and fits {shape}" if study.fit.rejected is False else ""
-        return verdict, f"{statement}. The process is stable{fits}."
-    held_back = verdict == "pass" or study.models_disagree
-    if not held_back and study.control.stable and study.sample.n >= FEWEST_READINGS:
-        return verdict, f"{statement}. The process is stable, but {objections}."
-    return conclude(verdict, statement, findings, _OBJECTIONS)
+def _conclusion(study: Study) -> tuple[Verdict, str]:
+    acceptance, label = study.spec.acceptance, study.judged_label
+    if index := study.judged_index:
+        return acceptance.verdict(index), acceptance.statement(label, index, study.spec.confidence)
+    if study.unbounded:
+        return acceptance.verdict(Estimate(study.unbounded)), f"{label} by z-score is infinite"
+    return "none", "There are no limits to judge against"
+
+
+def _reassurance(study: Study) -> str:
+    if not study.control.stable or study.sample.n < FEWEST_READINGS:
+        return ""
+    shape = f"the {study.model.title} model" if study.model else "a normal distribution"
+    return "The process is stable" + f" and fits {shape}" * (study.fit.rejected is False)
 
 
 def _methods(study: Study) -> str:

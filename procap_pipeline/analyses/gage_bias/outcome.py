@@ -6,7 +6,6 @@ from procap_pipeline.analyses.findings import missing_readings, printed_step
 from procap_pipeline.analyses.gage.readings import gap_counts
 from procap_pipeline.analyses.gage_bias.spec import GageBiasSpec
 from procap_pipeline.analyses.gage_bias.study import Study, compute_study
-from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.formatting import as_given, p_clause, percent, significant
 from procap_pipeline.results.outcome import Finding, Headline, Outcome, Severity, Verdict
 from procap_pipeline.sources.table import Table
@@ -15,18 +14,18 @@ from procap_pipeline.stats.thinning import thin_series
 
 _FEWEST, _USUAL_FOR_INDICES = 10, 25
 _COARSEST_SHARE = 0.05
-_OBJECTIONS = {"coarse_resolution": "the gage's resolution is too coarse"}
 
 
 def run(spec: GageBiasSpec, table: Table) -> Outcome:
     study = compute_study(spec, table)
     findings = [*_findings(study), *study.width.findings, *missing_readings(table, ~study.present)]
-    verdict, summary, headline = _conclusion(study, findings)
+    verdict, summary, remarks, headline = _conclusion(study)
     shown = thin_series(study.values)
     return Outcome(
         values=_values(study),
         verdict=verdict,
         summary=summary,
+        remarks=remarks,
         headline=headline,
         findings=findings,
         methods=_methods(study),
@@ -91,13 +90,14 @@ def _findings(study: Study) -> Iterator[Finding]:
             "critical" if decisive else "warning",
             f"The gage's step of {printed_step(step)} is {cause}.",
             "Use a gage with finer resolution, or record more digits.",
+            clause="the gage's resolution is too coarse",
         )
     if not index:
         message = "With no tolerance there is no Cg or Cgk, and a noisy gage could hide its bias."
         yield Finding("no_tolerance", "info", message, "Add tolerance, or limits.")
 
 
-def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, Headline]:
+def _conclusion(study: Study) -> tuple[Verdict, str, str, Headline]:
     spec, bias, index = study.spec, study.bias, study.judged
     estimate, lower, upper = (significant(x, 3) for x in (bias.estimate, bias.lower, bias.upper))
     text = f"{estimate} ({percent(spec.confidence)}: {lower} to {upper})"
@@ -109,8 +109,7 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
         verdict = spec.acceptance.verdict(index)
         headline = spec.acceptance.headline(label, index, spec.confidence)
         statement = spec.acceptance.statement(label, index, spec.confidence)
-    verdict, summary = conclude(verdict, statement, findings, _OBJECTIONS)
-    return verdict, summary + f" {test}." * bool(index), headline
+    return verdict, statement, test if index else "", headline
 
 
 def _methods(study: Study) -> str:

@@ -9,7 +9,6 @@ from procap_pipeline.analyses.findings import missing_readings
 from procap_pipeline.analyses.gage.readings import gap_counts, read_gage_columns
 from procap_pipeline.analyses.gage.tolerance import tolerance_width
 from procap_pipeline.analyses.gage_linearity.spec import GageLinearitySpec
-from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.formatting import as_given, p_clause, percent, significant
 from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
 from procap_pipeline.sources.table import Table
@@ -21,7 +20,6 @@ _NO_REFERENCE = (
     "This reading has no reference value. Fill in the cell, or if a blank means the same as "
     "above, list the column under data.fill_down."
 )
-_OBJECTIONS = {"not_a_line": "a straight line does not describe the bias"}
 
 
 def run(spec: GageLinearitySpec, table: Table) -> Outcome:
@@ -36,7 +34,6 @@ def run(spec: GageLinearitySpec, table: Table) -> Outcome:
     largest = max(abs(fit.at(float(end)).estimate) for end in fit.references[[0, -1]])
     findings = [*_findings(fit), *width.findings, *missing_readings(table, ~present)]
     verdict, statement = _against_allowance(fit, largest, spec) or _against_zero(fit)
-    verdict, summary = conclude(verdict, statement, findings, _OBJECTIONS)
 
     slope = fit.slope
     estimate, lower, upper = (significant(x, 3) for x in (slope.estimate, slope.lower, slope.upper))
@@ -64,7 +61,8 @@ def run(spec: GageLinearitySpec, table: Table) -> Outcome:
             "confidence": spec.confidence,
         },
         verdict=verdict,
-        summary=f"{summary} The slope is {text}.",
+        summary=statement,
+        remarks=f"The slope is {text}.",
         headline=Headline("Slope", text, -abs(slope.estimate), "slope"),
         findings=findings,
         methods=(
@@ -129,6 +127,7 @@ def _findings(fit: Linearity) -> Iterator[Finding]:
             f"The mean biases stray from a straight line ({p_clause(fit.lack_of_fit.p)}), so the "
             "band understates them.",
             "Check each reference value, and look for wear in part of the gage's range.",
+            clause="a straight line does not describe the bias",
         )
     if fit.slope.p < alpha:
         direction = "rises" if fit.slope.estimate > 0 else "falls"

@@ -44,6 +44,7 @@ def _categories(study: Study) -> Iterator[Finding]:
             f"The number of distinct categories is {study.ndc}, and {needed} are needed: the gage "
             "cannot tell these parts apart well.",
             "Check that the parts span the process's range. If they do, improve the gage.",
+            clause="the gage tells too few categories of part apart",
         )
 
 

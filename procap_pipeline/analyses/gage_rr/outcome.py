@@ -5,14 +5,10 @@ from procap_pipeline.analyses.gage_rr.findings import study_findings
 from procap_pipeline.analyses.gage_rr.spec import GageRRSpec
 from procap_pipeline.analyses.gage_rr.study import Study, compute_study
 from procap_pipeline.analyses.gage_rr.values import plot_data, study_values
-from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.formatting import as_given, percent, significant
-from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
+from procap_pipeline.results.outcome import Headline, Outcome, Verdict
 from procap_pipeline.sources.table import Table
 
-_OBJECTIONS = {
-    "few_categories": "the gage tells too few categories of part apart",
-}
 _ESTIMATORS = {
     "anova": "{design} random-effects ANOVA",
     "reml": "{design} random effects by REML, with tests and intervals from adjusted mean squares",
@@ -23,20 +19,20 @@ _ESTIMATORS = {
 
 def run(spec: GageRRSpec, table: Table) -> Outcome:
     study = compute_study(spec, table)
-    findings = study_findings(study)
-    verdict, summary, headline = _conclusion(study, findings)
+    verdict, summary, headline = _conclusion(study)
     return Outcome(
         values=study_values(study),
         verdict=verdict,
         summary=summary,
+        remarks=_remarks(study) if study.judged else "",
         headline=headline,
-        findings=findings,
+        findings=study_findings(study),
         methods=_methods(study),
         plot_data=plot_data(study),
     )
 
 
-def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, Headline]:
+def _conclusion(study: Study) -> tuple[Verdict, str, Headline]:
     acceptance, confidence = study.spec.acceptance, study.spec.confidence
     index, figure = study.index, study.judged
     if index is None or figure is None:
@@ -46,12 +42,14 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
 
     verdict = acceptance.verdict(acceptance.judged(figure))
     statement = acceptance.statement(index, figure, confidence)
-    verdict, summary = conclude(verdict, statement, findings, _OBJECTIONS)
-    if study.ndc is not None:
-        summary += f" Distinct categories: {study.ndc}."
+    return verdict, statement, acceptance.headline(index, figure, confidence)
+
+
+def _remarks(study: Study) -> str:
+    sentences = [] if study.ndc is None else [f"Distinct categories: {study.ndc}."]
     if study.dominant:
-        summary += f" {study.dominant.capitalize()} dominates."
-    return verdict, summary, acceptance.headline(index, figure, confidence)
+        sentences.append(f"{study.dominant.capitalize()} dominates.")
+    return " ".join(sentences)
 
 
 def _methods(study: Study) -> str:

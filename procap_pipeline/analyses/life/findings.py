@@ -78,7 +78,7 @@ def _choice(study: Study) -> Iterator[Finding]:
         action = "Choose from what is known of the mechanism."
         if len(verdicts) > 1:
             message += " They disagree on the requirement."
-            yield Finding("models_disagree", "critical", message, action)
+            yield Finding("models_disagree", "critical", message, action, either_way=True)
         else:
             yield Finding("near_tie", "warning", message, action)
     if ranking.failed:

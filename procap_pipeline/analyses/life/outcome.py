@@ -6,10 +6,9 @@ from procap_pipeline.analyses.life.plot_data import plot_data
 from procap_pipeline.analyses.life.spec import LifeSpec
 from procap_pipeline.analyses.life.study import Study, compute_study
 from procap_pipeline.analyses.life.values import study_values
-from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.analyses.requirement import with_bound
 from procap_pipeline.formatting import as_given, count_of, grouped, percent
-from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
+from procap_pipeline.results.outcome import Headline, Outcome, Verdict
 from procap_pipeline.sources.table import Table
 
 _METHODS = {
@@ -41,37 +40,40 @@ _THRESHOLDS = {
 
 def run(spec: LifeSpec, table: Table) -> Outcome:
     study = compute_study(spec, table)
-    findings = study_findings(study)
-    verdict, summary, headline = _conclusion(study, findings)
+    verdict, summary, headline = _conclusion(study)
     return Outcome(
         values=study_values(study),
         verdict=verdict,
         summary=summary,
+        remarks=_basis(study),
         headline=headline,
-        findings=findings,
+        findings=study_findings(study),
         methods=_methods(study),
         plot_data=plot_data(study),
     )
 
 
-def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, Headline]:
-    data, requirement, judgement = study.units.data, study.spec.requirement, study.judgement
+def _basis(study: Study) -> str:
+    data = study.units.data
     title, failures = study.fitted.distribution.title, count_of(data.failures, "failure")
-    basis = f"{title[0].upper()}{title[1:]} model, {failures} among {count_of(data.units, 'unit')}."
+    return f"{title[0].upper()}{title[1:]} model, {failures} among {count_of(data.units, 'unit')}."
+
+
+def _conclusion(study: Study) -> tuple[Verdict, str, Headline]:
+    requirement, judgement = study.spec.requirement, study.judgement
     confidence = study.spec.confidence
     if not (requirement and judgement):
         figure = study.percentiles.get(10) or study.fitted.percentiles([10])[0]
         text = with_bound(figure, confidence, grouped)
         listed = list(study.percentiles)
         key = f"percentiles[{listed.index(10) + 1}]" if 10 in listed else None
-        return "none", f"B10 is {text}. {basis}", Headline("B10", text, key=key, better="higher")
+        return "none", f"B10 is {text}", Headline("B10", text, key=key, better="higher")
 
     label = f"R({as_given(requirement.time)})"
     if requirement.percent:
         label = f"B{as_given(requirement.percent)}"
-    verdict, summary = conclude(judgement.verdict, judgement.statement(label, confidence), findings)
     headline = judgement.headline(label, "requirement.figure", confidence)
-    return verdict, f"{summary} {basis}", headline
+    return judgement.verdict, judgement.statement(label, confidence), headline
 
 
 def _methods(study: Study) -> str:

@@ -84,7 +84,14 @@ def _scales(study: Study) -> Iterator[Finding]:
             agrees = "agrees" if confirmed else "does not"
             message += f" Simulation, which suits small groups better, {agrees} ({p_clause(p)})."
         action = "Use compare: percentile, which allows each its own, and see compare: scale."
-        yield Finding("unequal_scales", "critical" if confirmed else "warning", message, action)
+        yield Finding(
+            "unequal_scales",
+            "critical" if confirmed else "warning",
+            message,
+            action,
+            clause="the groups' scales differ, which these limits do not allow for",
+            either_way=True,
+        )
     if not test:
         message = "Equal scales cannot be tested: too few groups show a spread of their own."
         yield Finding("scales_not_tested", "warning", message, "Judge it from the plot's slopes.")
@@ -215,7 +222,14 @@ def _data(study: Study) -> Iterator[Finding]:
             f"The data has intervals that end at {some_of(map(as_given, strays))}, where "
             "inspections has none, so the limits are for another design."
         )
-        yield Finding("off_schedule", "critical", message, "Correct inspections, or leave it out.")
+        yield Finding(
+            "off_schedule",
+            "critical",
+            message,
+            "Correct inspections, or leave it out.",
+            clause="the data does not follow the inspections given",
+            either_way=True,
+        )
     if len(study.units.modes) > 1:
         message = f"Failures of all {len(study.units.modes)} modes count alike."
         action = "To compare one mode, mark the others' failures as suspensions."

@@ -7,27 +7,20 @@ from procap_pipeline.analyses.life_anom.spec import LifeAnomSpec
 from procap_pipeline.analyses.life_anom.study import Group, Study, compute_study
 from procap_pipeline.analyses.life_anom.values import study_values
 from procap_pipeline.analyses.life_anom.wording import LIMIT_TITLES, figure_name
-from procap_pipeline.analyses.objections import objections_in
 from procap_pipeline.formatting import as_given, percent
-from procap_pipeline.results.outcome import Finding, Headline, Outcome
+from procap_pipeline.results.outcome import Headline, Outcome
 from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.thinning import MOST_POINTS, thin_ranks
-
-_OBJECTIONS = {
-    "unequal_scales": "the groups' scales differ, which these limits do not allow for",
-    "off_schedule": "the data does not follow the inspections given",
-}
 
 
 def run(spec: LifeAnomSpec, table: Table) -> Outcome:
     study = compute_study(spec, table)
     findings, differing = study_findings(study), sum(bool(group.side) for group in study.groups)
     # Finding no difference does not show that the groups are alike, so it is never a pass.
-    doubted = any(finding.severity == "critical" for finding in findings)
     return Outcome(
         values=study_values(study),
-        verdict="review" if differing or doubted else "none",
-        summary=_summary(study, findings),
+        verdict="review" if differing else "none",
+        summary=_summary(study),
         headline=Headline("Groups that differ", f"{differing} of {len(study.groups)}", -differing),
         findings=findings,
         methods=_methods(study),
@@ -35,7 +28,7 @@ def run(spec: LifeAnomSpec, table: Table) -> Outcome:
     )
 
 
-def _summary(study: Study, findings: list[Finding]) -> str:
+def _summary(study: Study) -> str:
     spec, scale = study.spec, study.units.stress_scale
     subject = figure_name(study)
     level = f"with {percent(spec.confidence)} confidence"
@@ -46,13 +39,11 @@ def _summary(study: Study, findings: list[Finding]) -> str:
         for side in ("below", "above")
         if (groups := [group for group in study.groups if group.side == side])
     ]
-    text = (
+    return (
         f"The {subject} {', and that '.join(sides)}, {level}"
         if sides
         else f"None of the {len(study.groups)} groups is shown to differ in {subject}, {level}"
     )
-    objections = objections_in(findings, _OBJECTIONS)
-    return f"{text}, but {objections}." if objections else f"{text}."
 
 
 def _methods(study: Study) -> str:

@@ -11,7 +11,6 @@ from procap_pipeline.formatting import TEST_NAMES, as_given, count_of, fixed, gr
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.stats.life.fit_tests import FEWEST_FAILURES
 
-OBJECTIONS = {"few_failures": "there are too few failures to check the model"}
 _ENOUGH_FAILURES, _ENOUGH_FOR_INTERVALS = 30, 10
 
 
@@ -69,6 +68,7 @@ def _fit(measured: Measured) -> Iterator[Finding]:
             "critical" if failures < FEWEST_FAILURES else "warning",
             message,
             "Test for longer, or test more units.",
+            clause="there are too few failures to check the model",
         )
 
 

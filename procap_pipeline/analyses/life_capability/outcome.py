@@ -9,7 +9,6 @@ from procap_pipeline.analyses.life_capability.values import (
     measured_values,
     plan_values,
 )
-from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.errors import InputError
 from procap_pipeline.formatting import as_given, fixed, percent
 from procap_pipeline.results.outcome import Headline, Outcome, Verdict, worst
@@ -71,13 +70,12 @@ def _of_lifetimes(measured: Measured, plan: Plan | None) -> Outcome:
         if acceptance.verdict(index) == worst(statements.values()):
             headline = acceptance.headline(label, index, spec.confidence, spec.judged)
     statement = ". ".join(statements) or "There are no limits to judge against"
-    verdict, summary = conclude(worst(statements.values()), statement, findings, found.OBJECTIONS)
     limits = "Lawless's conditional method" if measured.conditional else "the likelihood ratio"
     moments = "the log lifetimes" if measured.units.data.exact.all() else "the fitted model"
     return Outcome(
         values=measured_values(measured, plan),
-        verdict=verdict,
-        summary=summary,
+        verdict=worst(statements.values()),
+        summary=statement,
         headline=headline,
         findings=findings,
         methods=(

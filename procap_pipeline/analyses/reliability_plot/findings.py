@@ -28,13 +28,13 @@ def _straightness(study: Study) -> Iterator[Finding]:
     action = "Try other transformations or a tail, and look for outliers or mixed lots."
     if tests.curvature.p <= SIGNIFICANCE:
         message = f"The plot is curved ({p_clause(tests.curvature.p)}), so its line will mislead."
-        yield Finding("curvature", "critical", message, action)
+        yield Finding("curvature", "critical", message, action, clause="the plot is curved")
     elif not tests.straight:
         message = (
             f"The points stray from the line more than chance explains "
             f"({p_clause(tests.correlation.p)}), so it will mislead."
         )
-        yield Finding("poor_fit", "critical", message, action)
+        yield Finding("poor_fit", "critical", message, action, clause="the plot is not straight")
     if count < _FEW_POINTS:
         message = f"{count} points can hardly show whether the plot is straight."
         yield Finding("few_points", "warning", message, "Measure more, or rely on earlier data.")
@@ -60,7 +60,11 @@ def _choice(study: Study) -> Iterator[Finding]:
         )
         if lowest < least <= bound:
             yield Finding(
-                "models_disagree", "critical", message, "Measure more, to tell them apart."
+                "models_disagree",
+                "critical",
+                message,
+                "Measure more, to tell them apart.",
+                clause="a plot that is straight too falls short",
             )
         elif share(lowest) != share(bound):
             yield Finding("rival_bound", "info", message)
@@ -84,7 +88,9 @@ def _constants(study: Study) -> Iterator[Finding]:
             f"simulations, such a 95 % bound held as seldom as {SEARCH_COVERAGE} % of the time."
         )
         action = "Give x_constant or y_constant, and confirm on a fresh sample."
-        yield Finding("constant_searched", "critical", message, action)
+        yield Finding(
+            "constant_searched", "critical", message, action, clause="it rests on a fitted constant"
+        )
     if pairing.at_edge:
         message = "The correlation was still rising at the end of the constant's range."
         yield Finding("constant_at_edge", "warning", message, "Try another transformation.")

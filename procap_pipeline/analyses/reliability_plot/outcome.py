@@ -3,7 +3,6 @@
 import numpy as np
 
 from procap_pipeline.analyses.findings import missing_readings
-from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.analyses.reliability_plot.findings import study_findings
 from procap_pipeline.analyses.reliability_plot.spec import ReliabilityPlotSpec
 from procap_pipeline.analyses.reliability_plot.study import SAMPLES, Study, compute_study
@@ -11,21 +10,14 @@ from procap_pipeline.analyses.reliability_plot.values import plot_data, study_va
 from procap_pipeline.analyses.reliability_plot.wording import x_title, y_title
 from procap_pipeline.analyses.requirement import Judgement
 from procap_pipeline.formatting import fixed, significant
-from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
+from procap_pipeline.results.outcome import Headline, Outcome, Verdict
 from procap_pipeline.sources.table import Table
-
-_OBJECTIONS = {
-    "curvature": "the plot is curved",
-    "poor_fit": "the plot is not straight",
-    "models_disagree": "a plot that is straight too falls short",
-    "constant_searched": "it rests on a fitted constant",
-}
 
 
 def run(spec: ReliabilityPlotSpec, table: Table) -> Outcome:
     study = compute_study(spec, table)
     findings = [*study_findings(study), *missing_readings(table, np.isnan(study.readings.values))]
-    verdict, summary, headline = _conclusion(study, findings)
+    verdict, summary, headline = _conclusion(study)
     return Outcome(
         values=study_values(study),
         verdict=verdict,
@@ -37,7 +29,7 @@ def run(spec: ReliabilityPlotSpec, table: Table) -> Outcome:
     )
 
 
-def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, Headline]:
+def _conclusion(study: Study) -> tuple[Verdict, str, Headline]:
     pairing, requirement = study.chosen.pairing, study.spec.requirement
     r = fixed(study.line.correlation, 4)
     if study.reliability is None:
@@ -46,8 +38,8 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
 
     judgement = Judgement(study.reliability.calibrated, requirement.reliability)
     statement = judgement.statement("The share in specification", study.spec.confidence)
-    verdict, summary = conclude(judgement.verdict, statement, findings, _OBJECTIONS)
-    return verdict, summary, judgement.headline("Reliability", "reliability", study.spec.confidence)
+    headline = judgement.headline("Reliability", "reliability", study.spec.confidence)
+    return judgement.verdict, statement, headline
 
 
 def _methods(study: Study) -> str:

@@ -69,7 +69,13 @@ def lot_findings(design: Design, lot: Lot, readings: Readings) -> Iterator[Findi
     if lot.decision == "continue":
         more = count_of(design.single.n - lot.used, "more item")
         action = "Inspect the next item." if design.sequential else f"Inspect {more}."
-        yield Finding("undecided", "critical", "The plan has not yet reached a decision.", action)
+        yield Finding(
+            "undecided",
+            "critical",
+            "The plan has not yet reached a decision.",
+            action,
+            clause="more items must be inspected",
+        )
     elif lot.contradicted:
         yield Finding(
             "extra_readings_disagree",
@@ -77,6 +83,8 @@ def lot_findings(design: Design, lot: Lot, readings: Readings) -> Iterator[Findi
             f"The data has {lot.inspected:,} items, more than the plan calls for, and as a whole "
             f"they would {'reject' if lot.decision == 'accept' else 'accept'} the lot.",
             "Check that the rows are one lot, in the random order in which they were drawn.",
+            clause="the data as a whole would decide otherwise",
+            either_way=True,
         )
     elif lot.inspected > lot.used:
         message = f"The decision rests on the first {lot.used:,}. The data has {extra}."
@@ -97,7 +105,13 @@ def _assumptions(design: Design, ordered: Floats) -> Iterator[Finding]:
                 f"The readings vary more than the plan assumes: s is {significant(deviation, 3)} "
                 f"against a sigma of {as_given(sigma)} ({p_clause(p)}). The risks do not hold."
             )
-            yield Finding("sigma_exceeded", "critical", message, "Find the cause, or revise sigma.")
+            yield Finding(
+                "sigma_exceeded",
+                "critical",
+                message,
+                "Find the cause, or revise sigma.",
+                clause="the readings vary more than the plan assumes",
+            )
     varied = ordered.size >= FEWEST_READINGS and tally(ordered)[0].size > 1
     if design.spec.kind == "variables" and varied:
         test, rejected = check_normality(ordered)

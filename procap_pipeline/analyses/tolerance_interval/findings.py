@@ -52,7 +52,13 @@ def _limits(study: Study) -> Iterator[Finding]:
         misleading = sum(outside.values()) > allowed and outside[side] > allowed / 10
         message += " Too many parts seem to be beyond it." * misleading
         severity: Severity = "critical" if misleading else "warning"
-        yield Finding("limit_not_judged", severity, message, "Use sides: both to judge it.")
+        yield Finding(
+            "limit_not_judged",
+            severity,
+            message,
+            "Use sides: both to judge it.",
+            clause="the other limit is in doubt",
+        )
     if margins and min(margins.values()) < 0 and sum(outside.values()) < allowed:
         message = (
             f"More than {percent(study.spec.coverage)} is estimated to be in specification, but "

@@ -3,23 +3,20 @@
 import math
 
 from procap_pipeline.analyses.findings import missing_readings
-from procap_pipeline.analyses.objections import conclude
 from procap_pipeline.analyses.single_sample import given_limits
 from procap_pipeline.analyses.tolerance_interval.findings import study_findings
 from procap_pipeline.analyses.tolerance_interval.spec import ToleranceSpec
 from procap_pipeline.analyses.tolerance_interval.study import Study, compute_study
 from procap_pipeline.analyses.tolerance_interval.values import plot_data, study_values
 from procap_pipeline.formatting import as_given, decimals_for, fixed, percent, significant
-from procap_pipeline.results.outcome import Finding, Headline, Outcome, Verdict
+from procap_pipeline.results.outcome import Headline, Outcome, Verdict
 from procap_pipeline.sources.table import Table
-
-_OBJECTIONS = {"limit_not_judged": "the other limit is in doubt"}
 
 
 def run(spec: ToleranceSpec, table: Table) -> Outcome:
     study = compute_study(spec, table)
     findings = [*study_findings(study), *missing_readings(table, study.blank)]
-    verdict, summary, headline = _conclusion(study, findings)
+    verdict, summary, headline = _conclusion(study)
     return Outcome(
         values=study_values(study),
         verdict=verdict,
@@ -31,7 +28,7 @@ def run(spec: ToleranceSpec, table: Table) -> Outcome:
     )
 
 
-def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, Headline]:
+def _conclusion(study: Study) -> tuple[Verdict, str, Headline]:
     spec, margins, ends = study.spec, study.margins, _ends_as_text(study)
     forms = {"lower": "at least {}", "upper": "at most {}", "lower upper": "from {} to {}"}
     span = forms[" ".join(ends)].format(*ends.values())
@@ -45,8 +42,7 @@ def _conclusion(study: Study, findings: list[Finding]) -> tuple[Verdict, str, He
     crossed = [side for side in margins if margins[side] < 0]
     named = " and ".join(f"the {s} limit of {as_given(limits[s])}" for s in crossed or margins)
     summary += f" That is {'beyond' if crossed else 'within'} {named}"
-    verdict, summary = conclude("fail" if crossed else "pass", summary, findings, _OBJECTIONS)
-    return verdict, summary, headline
+    return "fail" if crossed else "pass", summary, headline
 
 
 def _headline(study: Study, label: str, span: str) -> Headline:
