@@ -92,7 +92,11 @@ def compare(stated: Result, again: Result, *, same_version: bool) -> tuple[list[
         }
 
     found = changes_between(comparable(stated), comparable(again), _SAME)
-    changes = [change for change in found if same_version or not _is_progress(change)]
+    changes = [
+        change
+        for change in found
+        if same_version or not (_is_progress(change) or _is_textbook_figure(change, again))
+    ]
     differences = [
         change
         for change in changes
@@ -110,6 +114,18 @@ def _are_close(stated: object, again: object) -> bool:
     one, other = _DECIMAL.split(stated), _DECIMAL.split(again)
     numbers = ([float(each.replace(",", "")) for each in parts[1::2]] for parts in (one, other))
     return one[::2] == other[::2] and all(map(_are_close, *numbers))
+
+
+def _is_textbook_figure(change: Change, again: Result) -> bool:
+    """Whether an earlier version stated the usual figure, which is now corrected.
+
+    An analysis that corrects a figure keeps the usual one at the same path in `values.textbook`.
+    """
+    section, *path = change.key.split(".")
+    kept = again.values.get("textbook") if section == "values" else None
+    for name in path:
+        kept = kept.get(name) if isinstance(kept, dict) else None
+    return _are_close(change.before, kept)
 
 
 def _is_progress(change: Change) -> bool:

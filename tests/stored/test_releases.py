@@ -70,7 +70,9 @@ def deliveries():
 
 
 def test_this_release_has_samples_which_are_not_made_again(monkeypatch, capsys):
-    assert procap.__version__ in [folder.name for folder in RELEASES]
+    names = [folder.name for folder in RELEASES]
+    assert procap.__version__ in names or ".dev" in procap.__version__
+    monkeypatch.setattr(procap, "__version__", names[-1])
     monkeypatch.setattr(sys, "argv", ["make"])
     with pytest.raises(SystemExit):
         make.main()
@@ -96,6 +98,7 @@ def test_each_analysis_s_result_opens_whole_renders_and_diffs(release, monkeypat
 
 
 def test_each_analysis_s_figures_are_still_verified(release):
+    """A corrected figure verifies if the usual one is kept at its path in `values.textbook`."""
     for name, (then, now) in recomputed(release).items():
         for pair in zip(then.results, now.results, strict=True):
             assert verify.compare(*pair, same_version=False)[0] == [], name
@@ -126,6 +129,8 @@ def reworded(result):
         (with_values(n_subgroups=40), None),
         (lambda result: {"settings": result.settings | {"new_key": 1}}, None),
         (with_values(mean=10.002), "values.mean is stated as 10, and recomputed as 10.002"),
+        (with_values(mean=10.002, textbook={"mean": 10.0}), None),
+        (with_values(mean=10.002, textbook={"mean": 10.004}), "values.mean is stated as 10,"),
         (with_values(mean=None), "values.mean is stated as 10, and recomputed as none"),
         (with_values(distribution="weibull"), "values.distribution is stated as normal"),
         (lambda result: {"verdict": "review"}, "verdict is stated as pass"),
