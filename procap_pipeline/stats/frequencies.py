@@ -10,9 +10,14 @@ from scipy import special
 
 from procap_pipeline.stats.arrays import steps
 from procap_pipeline.stats.base import Floats, Ints
+from procap_pipeline.stats.normality import COARSEST_STEP
+from procap_pipeline.stats.summary import Summary
 
 _MOST_CLASSES = 50
 _LEAST_EXPECTED = 5
+_LEAST_SHARE = 1e-15
+_FAR = 40.0
+_ROOT_2, _ROOT_2_PI = math.sqrt(2), math.sqrt(2 * math.pi)
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,11 @@ class ChiSquareTest:
     df: int
     p: float
     classes: list[FrequencyClass]
+    p_uncorrected: float
+    """From the chi-square table on `df`, which takes the model as fitted to the class counts."""
+
+    def with_p(self, p: float) -> "ChiSquareTest":
+        return ChiSquareTest(self.statistic, self.df, p, self.classes, self.p_uncorrected)
 
 
 def histogram(ordered: Floats, resolution: float) -> Histogram:
@@ -59,16 +69,13 @@ def chi_square(
 ) -> ChiSquareTest | None:
     """Pearson's test, on classes merged until each expects five readings.
 
-    Returns None when that leaves no degree of freedom.
+    Returns None when that leaves no degree of freedom. Its p is the table's, which is too small
+    for a model that was fitted to the readings themselves (Chernoff and Lehmann, 1954).
     """
     counts, edges = classes.counts.tolist(), classes.edges.tolist()
     n = sum(counts)
     below = [0.0, *(n * cdf(classes.edges[1:-1])).tolist(), n]
-    cuts = [0]
-    for edge in range(1, len(counts)):
-        if min(below[edge] - below[cuts[-1]], n - below[edge]) >= _LEAST_EXPECTED:
-            cuts.append(edge)
-    cuts.append(len(counts))
+    cuts = merged_cuts(below)
     df = len(cuts) - 2 - fitted_parameters
     if df < 1:
         return None
@@ -78,4 +85,52 @@ def chi_square(
         for (lower, upper), (first, last) in zip(pairwise(ends), pairwise(cuts), strict=True)
     ]
     statistic = sum((each.observed - each.expected) ** 2 / each.expected for each in table)
-    return ChiSquareTest(statistic, df, float(special.chdtrc(df, statistic)), table)
+    p = float(special.chdtrc(df, statistic))
+    return ChiSquareTest(statistic, df, p, table, p)
+
+
+def merged_cuts(below: list[float]) -> list[int]:
+    """The edges to keep so that each class expects five, given the count expected below each."""
+    cuts, last = [0], len(below) - 1
+    for edge in range(1, last):
+        if min(below[edge] - below[cuts[-1]], below[last] - below[edge]) >= _LEAST_EXPECTED:
+            cuts.append(edge)
+    return [*cuts, last]
+
+
+def normal_chi_square(
+    classes: Histogram, sample: Summary, resolution: float
+) -> ChiSquareTest | None:
+    """Pearson's test of the normal, with a p that allows for the fit and for rounding.
+
+    With the mean and deviation taken from the readings, the statistic is chi-square on `df` plus
+    two more squared normals. Their weights are the shares of the information on those parameters
+    that the classes lose. The p is that of a scaled chi-square with the same mean and variance.
+
+    References:
+        Chernoff and Lehmann (1954), Annals of Mathematical Statistics 25, 579-586.
+    """
+    test = chi_square(classes, lambda x: special.ndtr((x - sample.mean) / sample.deviation), 2)
+    if test is None:
+        return None
+    # Rounding widens the readings but not the classes, so Sheppard's correction takes it out.
+    widening = 1 / (1 - min(resolution / sample.deviation, COARSEST_STEP) ** 2 / 12)
+    sigma = sample.deviation / math.sqrt(widening)
+
+    # Plain floats: for a dozen classes, arrays would take several times as long.
+    statistic = on_mean = on_sigma = on_both = below = density = moment = 0.0
+    for each in test.classes:
+        z = _FAR if each.upper is None else (each.upper - sample.mean) / sigma
+        next_below, next_density = math.erfc(-z / _ROOT_2) / 2, math.exp(-z * z / 2) / _ROOT_2_PI
+        share = max(next_below - below, _LEAST_SHARE)
+        by_mean, by_sigma = next_density - density, (z * next_density - moment) / _ROOT_2
+        statistic += (each.observed - sample.n * share) ** 2 / (sample.n * share)
+        on_mean += by_mean * by_mean / share
+        on_sigma += by_sigma * by_sigma / share
+        on_both += by_mean * by_sigma / share
+        below, density, moment = next_below, next_density, z * next_density
+
+    lost_on_mean, lost_on_sigma = 1 - on_mean * widening, 1 - on_sigma * widening**2
+    mean = test.df + lost_on_mean + lost_on_sigma
+    scale = (test.df + lost_on_mean**2 + lost_on_sigma**2 + 2 * on_both**2 * widening**3) / mean
+    return test.with_p(float(special.chdtrc(mean / scale, statistic / scale)))

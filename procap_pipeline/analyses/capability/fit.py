@@ -2,16 +2,13 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from scipy import special
-
 from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
 from procap_pipeline.analyses.misfit import SIGNIFICANCE, is_negligible
 from procap_pipeline.stats import normality
 from procap_pipeline.stats.base import Estimate, FitTest, Floats
 from procap_pipeline.stats.curves.fit_tests import Bootstrap
-from procap_pipeline.stats.frequencies import ChiSquareTest, Histogram, chi_square, histogram
+from procap_pipeline.stats.frequencies import ChiSquareTest, Histogram, histogram, normal_chi_square
 from procap_pipeline.stats.summary import Summary
 from procap_pipeline.stats.tails import tail_departure
 
@@ -54,7 +51,7 @@ def assess_normal(
         normality.rounded_anderson_darling(ordered, sample, resolution),
         normality.shapiro_wilk(ordered, sample),
         normality.lilliefors(ordered, sample),
-        chi_square(classes, lambda x: special.ndtr((x - sample.mean) / sample.deviation), 2),
+        normal_chi_square(classes, sample, resolution),
     )
     departure = normality.tail_departure(ordered, sample, resolution)
     deciding = tests.anderson_darling_rounded
@@ -74,9 +71,7 @@ def assess_model(
         anderson_darling=bootstrap.anderson_darling(),
         anderson_darling_rounded=deciding,
         kolmogorov_smirnov=bootstrap.kolmogorov_smirnov(),
-        chi_square=chi_square(
-            classes, lambda x: np.exp(model.curve.log_tails(x)[0]), model.fitted.parameter_count
-        ),
+        chi_square=bootstrap.chi_square(classes),
     )
     return Fit(tests, classes, departure, rejected)
 
