@@ -6,7 +6,6 @@ import numpy as np
 from harness import finish
 
 from procap_pipeline.analyses.gage_rr.estimation import fit_anova
-from procap_pipeline.stats.gage.bias import fit_linearity
 from procap_pipeline.stats.gage.cells import form_cells
 from procap_pipeline.stats.gage.intervals import with_limits
 from procap_pipeline.stats.gage.ranges import average_and_range, short_range
@@ -92,15 +91,6 @@ def coverage(case: Case, seed: int) -> list[float]:
     ]
 
 
-def linearity_alarms(studies: int = 4000) -> np.ndarray:
-    """How often a perfect gage's band misses zero somewhere, and how often the F test fails it."""
-    rng, references = np.random.default_rng(0), np.repeat(np.arange(5.0), 12)
-    fits = [fit_linearity(rng.normal(references), references, 0.95) for _ in range(studies)]
-    return 100 * np.mean(
-        [[not fit.band_holds_zero(), fit.no_bias.p < 0.05] for fit in fits], axis=0
-    )
-
-
 if __name__ == "__main__":
     print("| Method | Study | Operator, interaction | Gage sigma | Bound | % study | Others |")
     worst = 100.0
@@ -111,9 +101,6 @@ if __name__ == "__main__":
         print(f"| {case.method} | {shape} | {case.operator}, {case.interaction} | {cells} |")
         if case.method == "anova" and case.shape == (10, 3, 3):
             worst = min(worst, figures[0])
-    print(
-        "\nA perfect gage: zero leaves the band {:.1f} %, fail {:.1f} %".format(*linearity_alarms())
-    )
     target = (
         f"the default interval on the gage sigma holds 93 % at 10 × 3 × 3: {worst:.1f} % at worst"
     )

@@ -26,8 +26,7 @@ def linearity(rng, parts, trials):
         "intercept": holds(values["intercept"], 0),
         "one part's bias": holds(values["references"][0]["bias"], 0),
         "band at that part": holds(values["references"][0]["fitted"], 0)[0],
-        "not passed": result.verdict != "pass",
-    } | alarms({key: values[key] for key in ("no_bias", "lack_of_fit")})
+    }
 
 
 def gage_rr(rng, parts, operators, trials, spread=5, lost=0, design="crossed"):

@@ -89,7 +89,7 @@ def test_the_line_is_scipys_with_unequal_numbers_of_readings(scale, offset):
     ("biases", "keys", "verdict", "finding"),
     [
         (0, {}, "pass", None),
-        (0.028, {}, "review", None),
+        (0.028, {}, "pass", None),
         (0.1, {}, "fail", "constant_bias"),
         (0.03 * (REFERENCES - 6), {}, "fail", "bias_changes"),
         (0.02 * ((REFERENCES - 6) ** 2 - 8), {}, "review", "not_a_line"),

@@ -32,8 +32,9 @@ def run(spec: GageLinearitySpec, table: Table) -> Outcome:
 
     width = tolerance_width(spec, center=None)
     largest = max(abs(fit.at(float(end)).estimate) for end in fit.references[[0, -1]])
-    findings = [*_findings(fit), *width.findings, *missing_readings(table, ~present)]
-    verdict, statement = _against_allowance(fit, largest, spec) or _against_zero(fit)
+    risk = _risk_of_each_test(fit, spec)
+    findings = [*_findings(fit, risk), *width.findings, *missing_readings(table, ~present)]
+    verdict, statement = _against_allowance(fit, largest, spec) or _against_zero(fit, risk)
 
     slope = fit.slope
     estimate, lower, upper = (significant(x, 3) for x in (slope.estimate, slope.lower, slope.upper))
@@ -48,6 +49,7 @@ def run(spec: GageLinearitySpec, table: Table) -> Outcome:
             "r_squared": fit.r_squared,
             "no_bias": fit.no_bias,
             "lack_of_fit": fit.lack_of_fit,
+            "risk_of_each_test": risk,
             "band_holds_zero": fit.band_holds_zero(),
             "mean_bias": fit.mean_bias,
             "largest_bias": largest,
@@ -68,7 +70,8 @@ def run(spec: GageLinearitySpec, table: Table) -> Outcome:
         methods=(
             "Least squares of each reading's bias on its reference value, which is taken as exact. "
             f"Intervals and the pointwise band are Student's, at {percent(spec.confidence)}. One F "
-            "test asks whether slope and intercept are both zero, and another whether a line fits."
+            "test asks whether slope and intercept are both zero, and another whether a line fits. "
+            f"A test that decides the verdict rejects at {percent(risk)}."
         ),
         plot_data={
             "references": references[shown],
@@ -78,14 +81,23 @@ def run(spec: GageLinearitySpec, table: Table) -> Outcome:
     )
 
 
-def _against_zero(fit: Linearity) -> tuple[Verdict, str]:
-    """Chance alone takes zero out of a pointwise band too often for that to be a fail."""
+def _risk_of_each_test(fit: Linearity, spec: GageLinearitySpec) -> float:
+    """Where both F tests decide, they share the risk of turning down a perfect gage."""
+    both_decide = fit.lack_of_fit is not None and spec.allowed_bias is None
+    return (1 - spec.confidence) / (2 if both_decide else 1)
+
+
+def _against_zero(fit: Linearity, risk: float) -> tuple[Verdict, str]:
+    """Judge by the F test. Chance takes zero out of a pointwise band too often for it to decide."""
     band, test = f"the {percent(fit.confidence)} band", p_clause(fit.no_bias.p)
-    if fit.no_bias.p < 1 - fit.confidence:
+    if fit.no_bias.p < risk:
         leaves = f", and zero bias leaves {band}" * (not fit.band_holds_zero())
         return "fail", f"The gage is biased ({test}){leaves}"
     if not fit.band_holds_zero():
-        return "review", f"Zero bias leaves {band} in places, though chance may explain it ({test})"
+        return "pass", (
+            f"Zero bias leaves {band} in places, by no more than chance explains "
+            f"({test}, and the test rejects below {as_given(risk)})"
+        )
     return "pass", f"Zero bias lies within {band} over the whole range"
 
 
@@ -118,12 +130,12 @@ def _by_reference(fit: Linearity) -> Iterator[dict[str, object]]:
         yield {"reference": reference, "n": n, "bias": bias, "fitted": fit.at(reference)}
 
 
-def _findings(fit: Linearity) -> Iterator[Finding]:
+def _findings(fit: Linearity, risk: float) -> Iterator[Finding]:
     alpha, sizes = 1 - fit.confidence, fit.biases.sizes
     if fit.lack_of_fit and fit.lack_of_fit.p < alpha:
         yield Finding(
             "not_a_line",
-            "critical",
+            "critical" if fit.lack_of_fit.p < risk else "warning",
             f"The mean biases stray from a straight line ({p_clause(fit.lack_of_fit.p)}), so the "
             "band understates them.",
             "Check each reference value, and look for wear in part of the gage's range.",
