@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from procap_pipeline.errors import quote
 from procap_pipeline.sources.numbers import is_missing
+from procap_pipeline.sources.swapped_dates import swapped_on_import
 from procap_pipeline.stats.base import Mask
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch, by their shortest clear start.
@@ -34,6 +35,7 @@ _WRITTEN = (
     r"(?:(?:[-t/, _]|at)+(?<hour>[0-9]{1,2})[:.](?<minute>[0-9]{1,2})(?:[:.](?<second>[0-9]{1,2})"
     r"(?:[.,][0-9]+)?)? ?(?:(?<half>[ap])\.?m?\.?)? ?(?:z|[a-z]{2,3}[tc])?(?:[-+][0-9:]{2,5})?)?$"
 )
+_DAY_AND_MONTH_FIRST = r"^[0-9]{1,2}[-./ ]+[0-9]{1,2}[-./ ]+[0-9]{2}"
 _EXCEL_DAY_ZERO = np.datetime64("1899-12-30", "s")
 _SERIALS = (20_000, 80_000)  # 1954 to 2119. Other numbers are unlikely to be meant as dates.
 
@@ -66,11 +68,16 @@ def parse_dates(cells: pl.Series, date_format: str | None, missing: tuple[str, .
     for pattern in ("%Y-%m-%d %H:%M:%S", "%Y-%m-%d", "%Y-%m-%dT%H:%M:%S"):
         if (rest := pending() & iso).any():
             values[rest] = _times(cells.filter(rest).str.to_datetime(pattern, strict=False))
+    converted = iso.copy()
     if (rest := pending()).any():
         values[rest] = _from_numbers(cells.filter(rest))
+        converted |= rest & ~np.isnat(values)
     # With a pattern, only the forms above stand in for it, as when Excel has converted some cells.
     if (rest := pending()).any() and "%" not in (date_format or ""):
         values[rest], ambiguous[rest] = _from_distinct_days(cells.filter(rest), date_format)
+    if converted.any() and (given & ~converted).any():
+        as_text = cells.str.contains(_DAY_AND_MONTH_FIRST).fill_null(False).to_numpy()
+        ambiguous |= swapped_on_import(values, converted, as_text)
     values[ambiguous | ~given] = np.datetime64("NaT", "s")
     return Dates(values, pending() & ~ambiguous, ambiguous)
 
@@ -83,6 +90,12 @@ def why_not_a_date(cell: str) -> str:
 
 
 def why_date_is_ambiguous(cell: str) -> str:
+    if re.match("[0-9]{4}", cell.strip()):
+        return (
+            f"This column mixes converted dates, such as {quote(cell)}, with dates past the 12th "
+            "that stayed text. A spreadsheet does that when it swaps day and month. Import the "
+            "original file again with its own order of day and month, or give procap that file."
+        )
     return (
         f"{quote(cell)} can be read in more than one order, and no date in the column settles it. "
         "Set data.date_format to dmy, mdy or ymd."

@@ -32,6 +32,10 @@ class Sheet:
     findings: tuple[Finding, ...] = ()
     stored: dict[str, Mask] = field(default_factory=dict)
     """By header, the cells of text that were stored as numbers."""
+    percents: dict[str, Mask] = field(default_factory=dict)
+    """By header, the numbers that a workbook shows as percentages, 100 times what it stores."""
+    uncalculated: dict[str, Mask] = field(default_factory=dict)
+    """By header, the formulas that have no stored result."""
     invalid: dict[str, Mask] = field(default_factory=dict)
     """By reason, the rows that the file itself says not to use."""
     is_qdas: bool = False
@@ -93,9 +97,17 @@ class Sheet:
         header = self.header_of(column)
         filled = (self.text(header) != "").to_numpy()
         above = np.maximum.accumulate(np.where(filled, np.arange(filled.size), 0))
-        stored = {header: self.stored[header][above]} if header in self.stored else {}
-        columns = {header: self._cells(header).gather(above)}
-        return replace(self, columns=self.columns | columns, stored=self.stored | stored)
+
+        def moved(marks: dict[str, Mask]) -> dict[str, Mask]:
+            return marks | {header: marks[header][above]} if header in marks else marks
+
+        return replace(
+            self,
+            columns=self.columns | {header: self._cells(header).gather(above)},
+            stored=moved(self.stored),
+            percents=moved(self.percents),
+            uncalculated=moved(self.uncalculated),
+        )
 
     def _cells(self, header: str) -> pl.Series:
         if header in self.columns:

@@ -79,7 +79,8 @@ def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset
 
     if sum(map(bool, headers)) == 1:
         # In a single column, an empty line is how a missing reading is saved.
-        positions = np.arange(first, positions[-1] + 1)
+        readings = grid[:, headers.index(max(headers))].is_not_null().arg_true()
+        positions = _with_gaps(positions, first, readings[-1] if len(readings) else 0)
     elif empty := positions[-1] + 1 - first - positions.size:
         read_as["empty_rows"] = str(empty)
     columns = {
@@ -135,6 +136,10 @@ def _check_first_row(
             f"Give each column its own name, or set data.header_row. {_TWO_ROWS}"
         )
         raise InputError(Problem(message, f"{name}, row {positions[0] + 1}"))
+
+
+def _with_gaps(positions: Ints, first: int, last: int) -> Ints:
+    return np.concatenate([np.arange(first, last + 1), positions[positions > last]])
 
 
 def _rows_at(grid: pl.DataFrame, positions: Ints) -> pl.DataFrame:

@@ -1,33 +1,22 @@
 """Excel and OpenDocument workbooks."""
 
 import contextlib
-import io
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cache, partial
-from typing import Any
+from collections.abc import Collection, Iterable, Iterator
 
+import numpy as np
 import polars as pl
 
 from procap_pipeline.errors import InputError, Problem, quote, some_of, suggest
 from procap_pipeline.sources.names import count_named, fold
-from procap_pipeline.sources.numbers import NumberStyle
+from procap_pipeline.sources.numbers import UNCALCULATED, NumberStyle
 from procap_pipeline.sources.readers.cells import typed_column
-from procap_pipeline.sources.readers.grid import crop, find_body
+from procap_pipeline.sources.readers.grid import Body, crop, find_body
 from procap_pipeline.sources.readers.header import HEADER_SEARCH_ROWS
-from procap_pipeline.sources.readers.zipped import with_errors_as_text
+from procap_pipeline.sources.readers.survey import Cell, name_cell
+from procap_pipeline.sources.readers.tabs import Tab, open_tabs, place_of
 from procap_pipeline.sources.sheet import Sheet
-from procap_pipeline.sources.size_limits import check_shape
-from procap_pipeline.spec.data import Reading
-
-_Rows = Sequence[Sequence[object]]
-
-
-@dataclass(frozen=True)
-class _Tab:
-    visible: bool
-    rows: Callable[[], _Rows]
-    """From cell A1, so that positions are the row numbers that the user sees."""
+from procap_pipeline.spec.data import Reading, parse_range
+from procap_pipeline.stats.base import Mask
 
 
 def read_workbook(
@@ -35,33 +24,68 @@ def read_workbook(
 ) -> Sheet:
     wanted = frozenset(map(fold, expected))
     with _damage_refused(name):
-        tabs = _zipped_tabs(raw, name) if raw.startswith(b"PK") else _xls_tabs(raw)
+        tabs = open_tabs(raw, name)
         title = _choose(tabs, name, options.sheet, wanted)
-        rows = tabs[title].rows()
-    place = f"{name}, sheet {quote(title)}"
+        contents = tabs[title].contents()
+    rows, survey, place = contents.rows, contents.survey, place_of(name, title)
     if not any(rows):
         raise InputError(Problem("There is no data in it.", place))
-    check_shape(len(rows), len(rows[0]), place)
 
     texts, stored = zip(*map(typed_column, zip(*rows, strict=True)), strict=True)
     grid = pl.DataFrame({str(index): cells for index, cells in enumerate(texts)})
     body = find_body(crop(grid, options), place, options, wanted)
+    numbers = {
+        header: stored[int(cells.name)][body.positions] for header, cells in body.columns.items()
+    }
+    formulas = (cell for cell, text in survey.texts.items() if text == UNCALCULATED)
     return Sheet(
         name=name,
         sha256=sha256,
         columns=body.columns,
         rows=body.positions + 1,
         style=NumberStyle(options.decimal, missing=tuple(options.missing)),
-        read_as={"sheet": title} | body.read_as,
+        read_as={"sheet": title} | body.read_as | _strays(survey.strays, body, options, place),
         units=body.units,
-        stored={
-            header: stored[int(cells.name)][body.positions]
-            for header, cells in body.columns.items()
+        stored=numbers,
+        percents={
+            header: formatted & numbers[header]
+            for header, formatted in _by_header(survey.percents, body).items()
         },
+        uncalculated=_by_header(formulas, body),
     )
 
 
-def _choose(tabs: dict[str, _Tab], name: str, given: str | None, wanted: frozenset[str]) -> str:
+def _by_header(cells: Iterable[Cell], body: Body) -> dict[str, Mask]:
+    """Which rows of the table these cells are in, for each column that has any."""
+    rows: dict[int, list[int]] = {}
+    for row, column in cells:
+        rows.setdefault(column, []).append(row)
+    return {
+        header: np.isin(body.positions, rows[int(column.name)])
+        for header, column in body.columns.items()
+        if int(column.name) in rows
+    }
+
+
+def _strays(strays: Collection[Cell], body: Body, options: Reading, place: str) -> dict[str, str]:
+    """Name the far cells that were passed over. One under a header may be a reading."""
+    rows, columns = parse_range(options.range or ":")
+    inside = [cell for cell in strays if _within(cell[0], rows) and _within(cell[1], columns)]
+    for row, column in inside:
+        if column < len(body.headers) and (header := body.headers[column]):
+            message = (
+                f"Cell {name_cell((row, column))} is far below the rest of column {quote(header)}. "
+                "Move it up to the table, or clear it if it is a stray cell."
+            )
+            raise InputError(Problem(message, place))
+    return {"stray_cells": some_of(map(name_cell, inside))} if inside else {}
+
+
+def _within(index: int, span: slice) -> bool:
+    return bool(span.start <= index and (span.stop is None or index < span.stop))
+
+
+def _choose(tabs: dict[str, Tab], name: str, given: str | None, wanted: frozenset[str]) -> str:
     """The sheet that is named, or else the only one that could be meant."""
     key = ("data", "sheet")
     if given is not None:
@@ -74,10 +98,10 @@ def _choose(tabs: dict[str, _Tab], name: str, given: str | None, wanted: frozens
         return alike[0]
 
     def names_found(title: str) -> int:
-        head = tabs[title].rows()[:HEADER_SEARCH_ROWS]
+        head = tabs[title].contents().rows[:HEADER_SEARCH_ROWS]
         return max(count_named(map(str, row), wanted) for row in head)
 
-    filled = [title for title, tab in tabs.items() if tab.visible and any(tab.rows())]
+    filled = [title for title, tab in tabs.items() if tab.visible and any(tab.contents().rows)]
     if not filled:
         raise InputError(Problem("No visible sheet has any data.", name))
     most = max(map(names_found, filled))
@@ -86,43 +110,6 @@ def _choose(tabs: dict[str, _Tab], name: str, given: str | None, wanted: frozens
         choices = some_of(map(quote, likely), most=12)
         raise InputError(f"{name} has sheets {choices}. Choose one with data.sheet.", key=key)
     return likely[0]
-
-
-def _zipped_tabs(raw: bytes, name: str) -> dict[str, _Tab]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    book = CalamineWorkbook.from_filelike(io.BytesIO(with_errors_as_text(raw, name)))
-
-    def rows(title: str) -> _Rows:
-        sheet = book.get_sheet_by_name(title)
-        last_row, last_column = sheet.end or (0, 0)
-        check_shape(last_row + 1, last_column + 1, f"{name}, sheet {quote(title)}")
-        return sheet.to_python(skip_empty_area=False)
-
-    return {
-        tab.name: _Tab(tab.visible == SheetVisibleEnum.Visible, cache(partial(rows, tab.name)))
-        for tab in book.sheets_metadata
-        if tab.typ == SheetTypeEnum.WorkSheet
-    }
-
-
-def _xls_tabs(raw: bytes) -> dict[str, _Tab]:
-    """By xlrd, because calamine gives an error cell as an empty one."""
-    import xlrd
-
-    book = xlrd.open_workbook(file_contents=raw, logfile=io.StringIO())
-
-    def value(cell: Any) -> object:
-        if cell.ctype == xlrd.XL_CELL_ERROR:
-            return xlrd.error_text_from_code.get(cell.value, "#ERROR")
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
-        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
-
-    def rows(sheet: Any) -> _Rows:
-        return [[value(cell) for cell in row] for row in sheet.get_rows()]
-
-    return {tab.name: _Tab(not tab.visibility, cache(partial(rows, tab))) for tab in book.sheets()}
 
 
 @contextlib.contextmanager
