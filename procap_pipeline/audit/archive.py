@@ -44,7 +44,7 @@ class Archive:
             lock.release()
 
     def path_of(self, revision: int) -> Path:
-        return self.folder / f"revision-{revision}"
+        return self.folder / _revision(revision)
 
     def revisions(self) -> list[int]:
         """The latest first."""
@@ -70,10 +70,20 @@ class Archive:
         periods = self.period.shifted(-1).since(self.period.shifted(-months))
         return [found for period in periods if (found := Archive(self.out, period).latest())]
 
+    def nearest(self) -> Summary | None:
+        """The latest revision of this month, or else of the latest month that has one."""
+        folders = self.out.glob("[12][0-9][0-9][0-9]-[01][0-9]")
+        for name in [str(self.period), *sorted((each.name for each in folders), reverse=True)]:
+            # A damaged month is reported by whatever needs it.
+            with contextlib.suppress(InputError):
+                if found := Archive(self.out, Period.parse(name)).latest():
+                    return found
+        return None
+
     def issued(self, summary: Summary, name: str) -> bytes | None:
-        """A file of a revision, if it is still as it was issued."""
+        """A file of any month's revision, if it is still as it was issued."""
         try:
-            content = (self.path_of(summary.revision) / name).read_bytes()
+            content = (self.out / summary.period / _revision(summary.revision) / name).read_bytes()
         except OSError:
             return None
         return content if sha256(content) == summary.files.get(name) else None
@@ -91,14 +101,15 @@ class Archive:
         return summary
 
     def recall(self, fingerprint: str) -> bytes | None:
-        """Work that an earlier run finished, even one that was killed."""
+        """Work that an earlier run finished, even one that was killed, if it is unaltered."""
         try:
-            return (self._cache / fingerprint).read_bytes()
+            seal, _, content = (self._cache / fingerprint).read_bytes().partition(b"\n")
         except OSError:
             return None
+        return content if seal == _seal(fingerprint, content) else None
 
     def remember(self, fingerprint: str, content: bytes) -> None:
-        write_atomically({self._cache / fingerprint: content})
+        write_atomically({self._cache / fingerprint: _seal(fingerprint, content) + b"\n" + content})
 
     def forget_all_but(self, fingerprints: Collection[str]) -> None:
         for path in self._cache.glob("*"):
@@ -109,6 +120,15 @@ class Archive:
 
 def sha256(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
+
+
+def _revision(number: int) -> str:
+    return f"revision-{number}"
+
+
+def _seal(fingerprint: str, content: bytes) -> bytes:
+    """Covers the name too, so that one supplier's pack cannot pass for another's."""
+    return sha256(fingerprint.encode() + content).encode()
 
 
 def _unwritable(folder: Path, error: OSError) -> InputError:

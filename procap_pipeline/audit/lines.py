@@ -49,7 +49,7 @@ def scorecard_entries(
     lately: list[Line] = []
     for summary in earlier:
         for line in (_renamed(line, roster) for line in summary.lines):
-            past.setdefault(_identity(line), []).append((summary.period, line))
+            past.setdefault(line.identity, []).append((summary.period, line))
             recent = summary.period >= str(period.shifted(-expect_for))
             if recent and line.settings and line.study in expected:
                 expected[line.study].append((line.supplier, line.characteristic))
@@ -61,7 +61,7 @@ def scorecard_entries(
     found += _lost_groups([e.line for e in found], lately, period)
     found += _silent(roster, found, refusals, period)
     found += [Entry(line=line) for line in refusal_lines(refusals, [e.line for e in found], roster)]
-    found = [_with(e, _compared(e.line, past.get(_identity(e.line), []), period)) for e in found]
+    found = [_with(e, _compared(e.line, past.get(e.line.identity, []), period)) for e in found]
     found.sort(key=lambda entry: entry.line.rank)
     order = {name: at for at, name in enumerate(dict.fromkeys(e.line.supplier for e in found))}
     return sorted(found, key=lambda entry: order[entry.line.supplier])
@@ -94,10 +94,6 @@ def _with(entry: Entry, line: Line) -> Entry:
 
 def _renamed(line: Line, roster: Roster) -> Line:
     return line.model_copy(update={"supplier": roster.name_of(line.supplier)})
-
-
-def _identity(line: Line) -> tuple[object, ...]:
-    return line.supplier, line.study, line.characteristic, *line.group.items()
 
 
 def _completed(
@@ -139,8 +135,8 @@ def _lost_groups(lines: Sequence[Line], lately: Sequence[Line], period: Period) 
     """Groups such as cavities stand from month to month. If any is new, they are more like lots."""
     now: dict[tuple[object, ...], set[tuple[object, ...]]] = {}
     for line in lines:
-        now.setdefault(_identity(line)[:3], set()).add(_identity(line))
-    before = {_identity(line): line for line in lately}
+        now.setdefault(line.identity[:3], set()).add(line.identity)
+    before = {line.identity: line for line in lately}
     named = {"supplier", "study", "analysis", "characteristic", "group"}
     reason = f"There is no data for {period}."
     return [

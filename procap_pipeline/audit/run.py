@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from procap_pipeline.audit.archive import Archive
+from procap_pipeline.audit.identity import path_from_archive, require_own_archive
 from procap_pipeline.audit.lines import notes_on_names, scorecard_entries
 from procap_pipeline.audit.packs import Contents, Drawn, contents_for, draw
 from procap_pipeline.audit.pages import Look, scorecard_html
+from procap_pipeline.audit.reissue import Edits, edits_that_undo
 from procap_pipeline.audit.roster import Mentions, Roster, file_names
 from procap_pipeline.audit.screening import Screen
 from procap_pipeline.audit.spec import Audit
@@ -35,26 +37,34 @@ class AuditRun:
     archive: Archive
     workers: int | None = None
     cluster: Workers | None = None
+    edits: Edits = "apply_unless_results_are_lost"
     problems: list[Problem] = field(default_factory=list)
     crashes: list[Crash] = field(default_factory=list)
     studies_run: int = 0
     packs_drawn: int = 0
     is_new: bool = False
     """Whether a revision was issued."""
+    is_kept: bool = False
+    """Whether the month stays as it was issued, though its specs now say otherwise."""
 
     def run(self, say: Callable[[str], None]) -> Summary:
         look = Look(*read_appearance(self.audit.document, self.audit.spec.report))
         with self.archive.locked(say):
+            require_own_archive(self.audit, self.archive)
             revisions = list(map(self.archive.summary, self.archive.revisions()))
             earlier = self.archive.earlier(self.audit.spec.history - 1)
             parts = self._parts()
             lines, notes, contents = self._assess(parts, earlier, look)
+            if revisions and self._keeps(revisions[0], parts, lines, say):
+                return revisions[0]
             packs, files = self._packs(contents, revisions)
             for part in parts:
                 if part.result:
                     files[f"results/{part.study}.json"] = part.result.json_bytes()
 
             title, fingerprints = self.audit.spec.audit, [part.fingerprint for part in parts]
+            listed = Roster(self.audit.spec).spellings
+            said = [title, look.fingerprint(), fingerprints, lines, notes, packs]
             summary = Summary(
                 audit=title,
                 period=str(self.archive.period),
@@ -62,9 +72,9 @@ class AuditRun:
                 status=worst(line.status for line in lines),
                 created=timestamp(),
                 procap_version=__version__,
-                fingerprint=fingerprint_of(
-                    __version__, title, look.fingerprint(), fingerprints, lines, notes, packs
-                ),
+                fingerprint=fingerprint_of(__version__, sorted(listed.items()), *said),
+                audit_file=path_from_archive(self.audit, self.archive),
+                suppliers=listed,
                 notes=notes,
                 lines=lines,
                 packs=packs,
@@ -76,8 +86,27 @@ class AuditRun:
                     say(f"{name}: {warning}")
             return summary
 
+    def _keeps(
+        self, issued: Summary, parts: list[Part], lines: list[Line], say: Callable[[str], None]
+    ) -> bool:
+        """Whether the month stays as it was issued. If so, this says why."""
+        if not (edited := edits_that_undo(self.archive, issued, parts, lines, self.edits)):
+            return False
+        message = (
+            f"{issued.period} is kept as it was issued, since a later edit of {some_of(edited)} "
+            "would undo it. To start a new spec at a month, list it under layouts. To apply the "
+            "edit to this month, add --reissue."
+        )
+        if self.edits == "ignore":
+            say(message)
+            self.problems = []
+        else:
+            self.problems.append(Problem(message))
+        self.is_kept = True
+        return True
+
     def _parts(self) -> list[Part]:
-        studies, self.problems = self.audit.studies()
+        studies, self.problems = self.audit.studies(self.archive.period)
         parts, workers = [], self.cluster or HERE
         for study in studies:
             part, computed = examine(study, self.audit.spec, self.archive, self.crashes, workers)

@@ -1,21 +1,20 @@
 """The audit file."""
 
 import glob
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from procap_pipeline.audit.routes import Address, Deliver, Folder, When
 from procap_pipeline.errors import InputError, Problem, in_order, quote
-from procap_pipeline.runner.appearance import read_appearance
-from procap_pipeline.runner.plan import PlannedStudy, audits_in, plan_studies, without_clashes
+from procap_pipeline.runner.plan import PlannedStudy, plan_studies, without_clashes
 from procap_pipeline.sources.names import fold, tidy
 from procap_pipeline.spec.document import Document, read_document
 from procap_pipeline.spec.fields import ListOf, Name, SpecModel
 from procap_pipeline.spec.models import ReportOptions
+from procap_pipeline.spec.period import Period
 from procap_pipeline.spec.validation import validate, without_nulls
 
 
@@ -32,6 +31,20 @@ class Supplier(SpecModel):
     """Where its pack, and nothing else, is copied."""
 
 
+Month = Annotated[Name, AfterValidator(lambda text: str(Period.parse(text)))]
+
+
+class Layout(SpecModel):
+    """A spec that stands in for a study's own from some month on. The history carries on."""
+
+    study: Name
+    """The study's own spec, relative to this file."""
+    since: Month
+    """The first month, such as 2026-10."""
+    spec: Name
+    """The spec to use from then on, relative to this file."""
+
+
 class AuditSpec(SpecModel):
     """A set of studies that is run for each month."""
 
@@ -41,6 +54,8 @@ class AuditSpec(SpecModel):
     """The title."""
     studies: Annotated[ListOf[Name], Field(min_length=1)]
     """Specs, folders or patterns, relative to this file."""
+    layouts: ListOf[Layout] = []
+    """For studies whose files, columns or limits change at some month."""
     suppliers: dict[Name, Supplier] = {}
     """By the name that reports use."""
     history: Annotated[int, Field(ge=2, le=36)] = 12
@@ -86,8 +101,11 @@ class Audit:
     spec: AuditSpec
     document: Document
 
-    def studies(self) -> tuple[list[PlannedStudy], list[Problem]]:
-        """Each is named by its path from the audit file, which is how its history is found."""
+    def studies(self, period: Period | None = None) -> tuple[list[PlannedStudy], list[Problem]]:
+        """Each is named by its path from the audit file, which is how its history is found.
+
+        Each has the spec that is in force for `period`. With no period, that is its latest.
+        """
         folder, problems = self.document.folder, []
         found: dict[Path, PlannedStudy] = {}
         for index, entry in enumerate(self.spec.studies):
@@ -102,8 +120,26 @@ class Audit:
                 path = study.spec.relative_to(folder) if inside else Path(study.spec.name)
                 stem = Path(*(part for part in path.with_suffix("").parts if part != ".."))
                 found.setdefault(study.spec.resolve(), replace(study, stem=stem))
+        problems += self._apply_layouts(found, period)
         studies, clashes = without_clashes(list(found.values()))
         return studies, problems + clashes
+
+    def _apply_layouts(
+        self, studies: dict[Path, PlannedStudy], period: Period | None
+    ) -> list[Problem]:
+        """`studies` are by the resolved paths of their own specs."""
+        folder, problems = self.document.folder, []
+        for layout in self.spec.layouts:
+            # A pattern under `studies` may match it too.
+            studies.pop((folder / layout.spec).resolve(), None)
+        for index, layout in sorted(enumerate(self.spec.layouts), key=lambda pair: pair[1].since):
+            own = (folder / layout.study).resolve()
+            if own not in studies:
+                message = f"{quote(layout.study, longest=300)} is not one of the audit's studies."
+                problems.append(Problem(message, self.document.place(("layouts", index, "study"))))
+            elif period is None or layout.since <= str(period):
+                studies[own] = replace(studies[own], spec=folder / layout.spec)
+        return problems
 
 
 def read_audit(path: Path) -> Audit:
@@ -121,20 +157,3 @@ def read_audit(path: Path) -> Audit:
     if problems:
         raise InputError(*in_order(problems))
     return Audit(spec, document)
-
-
-def studies_to_check(paths: Sequence[Path]) -> tuple[list[PlannedStudy], int, list[Problem]]:
-    """The studies at `paths` and in audits there, the number of audits, and their problems."""
-    audits = {path: audits_in(path) for path in paths}
-    studies, problems = plan_studies(paths, pass_over_audits=True)
-    problems = [p for p in problems if not audits.get(Path(p.place or ""))]
-    distinct = {each.resolve(): each for found in audits.values() for each in found}
-    for path in distinct.values():
-        try:
-            audit = read_audit(path)
-            listed, absent = audit.studies()
-            studies, problems = studies + listed, problems + absent
-            read_appearance(audit.document, audit.spec.report)
-        except InputError as error:
-            problems += error.problems
-    return list({each.spec.resolve(): each for each in studies}.values()), len(distinct), problems

@@ -84,6 +84,15 @@ class Line(Record):
     trend: list[Point] = []
 
     @property
+    def identity(self) -> tuple[object, ...]:
+        """The same from month to month."""
+        return self.supplier, self.study, self.characteristic, *self.group.items()
+
+    @property
+    def is_analysed(self) -> bool:
+        return self.status not in ("error", "missing")
+
+    @property
     def label(self) -> str:
         group = ", ".join(f"{column} {value or '(blank)'}" for column, value in self.group.items())
         return f"{self.characteristic} ({group})" if group else self.characteristic
@@ -118,6 +127,10 @@ class Summary(Record):
     created: str
     procap_version: str
     fingerprint: str
+    audit_file: str = ""
+    """Its path from the archive."""
+    suppliers: dict[str, str] | None = None
+    """Each name and alias that the audit file listed, with the supplier that it meant."""
     notes: list[str] = []
     lines: list[Line]
     """Supplier by supplier, worst first."""

@@ -21,7 +21,10 @@ def audit(
     workers: int | None,
     scheduler: str | None,
     fail_on: str | None,
+    *,
+    reissue: bool = False,
 ) -> int:
+    from procap_pipeline.audit.reissue import Edits
     from procap_pipeline.audit.run import AuditRun
     from procap_pipeline.runner.cluster import Cluster
 
@@ -29,17 +32,22 @@ def audit(
         spec = read_audit(path)
         cluster = None if scheduler is None else stack.enter_context(closing(Cluster(scheduler)))
         for period in periods:
-            run = AuditRun(spec, Archive(out, period), workers, cluster)
+            edits: Edits = "apply_unless_results_are_lost" if period == periods[-1] else "ignore"
+            run = AuditRun(
+                spec, Archive(out, period), workers, cluster, "apply" if reissue else edits
+            )
             with terminal.working(f"Auditing {period}"):
                 summary = run.run(terminal.warn)
             terminal.report(run.problems, run.crashes)
             if period == periods[-1]:
                 _show(terminal, summary, told={problem.message for problem in run.problems})
             folder = run.archive.path_of(summary.revision)
-            done = f"{'Wrote' if run.is_new else 'Nothing has changed in'} {folder}."
+            done = f"{'Kept' if run.is_kept else 'Nothing has changed in'} {folder}."
             if run.is_new:
                 studies = f"{run.studies_run} stud{'y' if run.studies_run == 1 else 'ies'}"
-                done += f" Ran {studies} and drew {count_of(run.packs_drawn, 'pack')}."
+                done = (
+                    f"Wrote {folder}. Ran {studies} and drew {count_of(run.packs_drawn, 'pack')}."
+                )
             terminal.say(f"{period}: {tally(line.status for line in summary.lines)}. {done}")
         failing = WORST_FIRST[: WORST_FIRST.index(fail_on) + 1] if fail_on else ()
         return terminal.exit_code(failed=summary.status in failing)

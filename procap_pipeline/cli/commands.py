@@ -114,7 +114,7 @@ def check(
     debug: Debug = False,
 ) -> None:
     """Validate specs, their data and audit files, and write nothing."""
-    from procap_pipeline.audit.spec import studies_to_check
+    from procap_pipeline.audit.check import studies_to_check
     from procap_pipeline.cli.console import Batch
     from procap_pipeline.runner.job import Job
 
@@ -135,6 +135,9 @@ def audit(
         Period | None,
         typer.Option(parser=month, metavar="MONTH", help="First run each month from this one."),
     ] = None,
+    reissue: Annotated[
+        bool, typer.Option("--reissue", help="Let edited specs change months that were issued.")
+    ] = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
     fail_on: Threshold = None,
@@ -148,7 +151,9 @@ def audit(
     from procap_pipeline.cli.console import Terminal
 
     terminal, threshold = Terminal(debug=debug or context.obj), fail_on.value if fail_on else None
-    code = auditing.audit(terminal, audit_file, periods, out, workers, scheduler, threshold)
+    code = auditing.audit(
+        terminal, audit_file, periods, out, workers, scheduler, threshold, reissue=reissue
+    )
     raise typer.Exit(code)
 
 

@@ -8,6 +8,8 @@ from time import sleep
 from typing import Literal
 
 from procap_pipeline.audit.archive import SUMMARY, Archive
+from procap_pipeline.audit.identity import require_own_archive, require_same_suppliers
+from procap_pipeline.audit.route_checks import crossed_routes, doubtful_addresses
 from procap_pipeline.audit.routes import Email, Folder, Webhook
 from procap_pipeline.audit.spec import Audit
 from procap_pipeline.audit.summary import Summary
@@ -38,6 +40,7 @@ def deliver(
     with contextlib.nullcontext() if dry_run else archive.locked(say):
         revisions = map(archive.summary, archive.revisions())
         summary = next(revisions)
+        _require_safe(audit, archive, summary)
         parcels = _parcels(audit, summary, say)
         courier = _Courier(audit, archive, list(takewhile(summary.says_the_same_as, revisions)))
         receipts = list(map(courier.standing_of, parcels))
@@ -49,17 +52,27 @@ def deliver(
         return receipts
 
 
+def _require_safe(audit: Audit, archive: Archive, summary: Summary) -> None:
+    """Refuse to send anything if any of it could reach the wrong supplier."""
+    require_own_archive(audit, archive)
+    if summary.audit != audit.spec.audit:
+        message = f"The archive holds the audit {quote(summary.audit)}. Run procap audit again."
+        raise InputError(Problem(message, audit.document.place(("audit",))))
+    require_same_suppliers(audit, summary)
+    if problems := crossed_routes(audit, archive.out):
+        raise InputError(*problems)
+
+
 def _parcels(audit: Audit, summary: Summary, say: Callable[[str], None]) -> list[Parcel]:
     document, spec = audit.document, audit.spec
-    if summary.audit != spec.audit:
-        message = f"The archive holds the audit {quote(summary.audit)}. Run procap audit again."
-        raise InputError(Problem(message, document.place(("audit",))))
     if not (parcels := list({parcel.id: parcel for parcel in parcels_of(spec, summary)}.values())):
         message = "Nothing says where to deliver. Add deliver.email and addresses, or a folder."
         raise InputError(Problem(message, document.place(("deliver",))))
     routed = {parcel.pack.supplier for parcel in parcels if parcel.pack}
     if unrouted := [pack.supplier for pack in summary.packs if pack.supplier not in routed]:
         say(f"No pack goes to {some_of(unrouted, 20)}: the audit file gives no way to send it.")
+    for warning in doubtful_addresses(audit):
+        say(warning)
     return parcels
 
 

@@ -71,7 +71,7 @@ def test_a_doubt_keeps_the_report_and_ends_when_the_file_is_named_or_mended():
     broken = write("in/secret.csv", "")
     assert standings() == ("review", "fail")
     pack = pack_of("Acme")
-    for text in ('"n": 60', "distribution. Another data file of this study", "code: refused_data"):
+    for text in ('"n": 60', "in doubt. Another data file of this study", "code: refused_data"):
         assert text in pack
     assert "secret" not in pack
     assert "secret.csv" in (revision() / "scorecard.html").read_text(encoding="utf-8")

@@ -1,0 +1,94 @@
+"""Find routes by which a supplier would get what is meant for the team or another supplier."""
+
+import os
+import posixpath
+from collections.abc import Iterator
+from itertools import permutations
+from pathlib import Path, PurePosixPath
+
+from procap_pipeline.audit.routes import Folder, split_address
+from procap_pipeline.audit.spec import Audit
+from procap_pipeline.errors import Key, Problem, quote, some_of
+
+
+def crossed_routes(audit: Audit, archive: Path | None = None) -> list[Problem]:
+    """Each address or folder that must not be delivered to as the audit file has it."""
+    found = [*_team_addresses(audit), *_shared_folders(audit, archive)]
+    return [Problem(message, audit.document.place(key)) for key, message in dict.fromkeys(found)]
+
+
+def doubtful_addresses(audit: Audit) -> Iterator[str]:
+    """Warnings about outside addresses that may be right, as for the firms of one group."""
+    if not (email := audit.spec.deliver.email):
+        return
+    outside = {
+        mailbox: names
+        for mailbox, names in _suppliers_by_mailbox(audit).items()
+        if _domain(mailbox) != _domain(_mailbox(email.sender))
+    }
+    for mailbox, names in outside.items():
+        if len(names) > 1:
+            yield f"{mailbox} gets the packs of {some_of(names)}. Check that it may see each."
+    domains = {_domain(mailbox): names for mailbox, names in outside.items()}
+    for mailbox in map(_mailbox, email.internal):
+        if _domain(mailbox) in domains:
+            names = domains[_domain(mailbox)]
+            yield f"{mailbox} gets the scorecard, and has the domain of {some_of(names)}."
+
+
+def _team_addresses(audit: Audit) -> Iterator[tuple[Key, str]]:
+    email, suppliers = audit.spec.deliver.email, _suppliers_by_mailbox(audit)
+    for address in email.internal if email else []:
+        if names := suppliers.get(_mailbox(address)):
+            message = (
+                f"{quote(address)} is an address of {some_of(names)}, and would get every "
+                "supplier's results. List it for the team or for the supplier, not both."
+            )
+            yield ("deliver", "email", "internal"), message
+
+
+def _shared_folders(audit: Audit, archive: Path | None) -> Iterator[tuple[Key, str]]:
+    def places(folders: list[Folder]) -> list[PurePosixPath]:
+        locations = (each.path or os.environ.get(each.url_env or "", "") for each in folders)
+        return [_place(each.strip(), audit.document.folder) for each in locations if each.strip()]
+
+    own = {name: places(supplier.folder) for name, supplier in audit.spec.suppliers.items()}
+    for_all = {"the team's folder": places(audit.spec.deliver.folder)}
+    if archive:
+        for_all["the archive"] = [_place(str(archive), Path())]
+    shown = [(name, what, for_all[what]) for name in own for what in for_all]
+    shown += [(name, f"the folder of {other}", own[other]) for name, other in permutations(own, 2)]
+    for name, what, others in shown:
+        if any(other.is_relative_to(place) for place in own[name] for other in others):
+            message = (
+                f"The folder of {name} is or holds {what}, so it would show other suppliers' "
+                "results. Give each a folder of its own."
+            )
+            yield ("suppliers", name, "folder"), message
+
+
+def _suppliers_by_mailbox(audit: Audit) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for name, supplier in audit.spec.suppliers.items():
+        for mailbox in dict.fromkeys(map(_mailbox, supplier.email)):
+            found.setdefault(mailbox, []).append(name)
+    return found
+
+
+def _mailbox(address: str) -> str:
+    return split_address(address)[1].casefold()
+
+
+def _domain(mailbox: str) -> str:
+    return mailbox.rpartition("@")[2]
+
+
+def _place(location: str, relative_to: Path) -> PurePosixPath:
+    """One spelling for a folder or a URL. Case is dropped, as Windows and macOS drop it."""
+    scheme, is_url, rest = location.partition("://")
+    if is_url and scheme not in ("file", "local"):
+        host, _, path = rest.partition("/")
+        plain = posixpath.normpath(f"{scheme}:/{host.rpartition('@')[2]}/{path}")
+    else:
+        plain = (Path(rest) if is_url else relative_to / location).resolve().as_posix()
+    return PurePosixPath(plain.casefold())
