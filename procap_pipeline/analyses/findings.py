@@ -13,6 +13,12 @@ from procap_pipeline.stats.base import Floats, Mask
 from procap_pipeline.stats.indices import Tolerance, count_outside
 
 ADD_LIMITS = "Add limits.lower, limits.upper or both."
+_STRAY_SHARE = 0.05
+
+
+def is_stray(blanks: int, among: int) -> bool:
+    """Whether so few cells are blank that they should not hold back a pass."""
+    return blanks <= max(1, _STRAY_SHARE * among)
 
 
 def no_limits(lacking: str = "are no indices") -> Finding:

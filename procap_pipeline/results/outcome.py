@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, get_args
 
+from procap_pipeline.stats.base import Mask
+
 Verdict: TypeAlias = Literal["error", "fail", "review", "pass", "none"]
 Severity: TypeAlias = Literal["critical", "warning", "info"]
 
@@ -68,3 +70,5 @@ class Outcome:
     """Sentences that end the summary, whatever the findings."""
     if_held_back: tuple[str, Headline] | None = None
     """A summary and headline for a verdict that is held back, if the usual ones give an order."""
+    blank: Mask | None = None
+    """The table's blank readings, by row. By default, those of the main role's numbers."""

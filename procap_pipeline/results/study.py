@@ -6,6 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from procap_pipeline.errors import InputError, Problem, suggest
+from procap_pipeline.results.account import Account
 from procap_pipeline.results.outcome import WORST_FIRST, Finding, Headline, Verdict
 from procap_pipeline.stats.base import Estimate
 
@@ -95,6 +96,7 @@ class Result(_Record):
     findings: list[Finding] = Field(default_factory=list)
     methods: str = ""
     rows: RowsUsed | None = None
+    account: Account | None = None
     settings: dict[str, Any] = Field(default_factory=dict)
     """The spec that was in force, with its defaults and what the data supplied."""
     links: dict[str, Link] = Field(default_factory=dict)

@@ -14,7 +14,7 @@ from procap_pipeline.analyses.registry import load_analysis
 from procap_pipeline.errors import InputError, Problem, quote, some_of
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.results.study import Link, Result
-from procap_pipeline.runner.conclusion import completed
+from procap_pipeline.runner.conclusion import Rows, completed
 from procap_pipeline.runner.crash import Crash
 from procap_pipeline.runner.meeting import Meeting
 from procap_pipeline.runner.provenance import versions_behind
@@ -181,5 +181,6 @@ def _analyse(order: Order, analysed: Analysed) -> None:
     finally:
         if isinstance(dataset, TrackedDataset):
             dataset.track()
-    result = completed(analysed.result, described.spec, outcome, analysed.findings, order.links)
+    rows = Rows(selection.table, selection.account, analysed.findings)
+    result = completed(analysed.result, described.spec, rows, outcome, order.links)
     analysed.result = result.packed() if order.pack else result

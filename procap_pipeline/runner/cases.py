@@ -8,9 +8,10 @@ from pydantic import BaseModel, ConfigDict
 
 from procap_pipeline.analyses.registry import load_analysis
 from procap_pipeline.errors import InputError, Problem, quote
+from procap_pipeline.results.account import Account
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.results.study import Link, Result
-from procap_pipeline.runner.conclusion import completed, link_to
+from procap_pipeline.runner.conclusion import Rows, completed, link_to
 from procap_pipeline.sources.extract import Extract, extract
 from procap_pipeline.sources.selection import Selection, no_data
 from procap_pipeline.sources.tracked import Reads, TrackedDataset
@@ -33,6 +34,8 @@ class Carried(BaseModel):
     spec: dict[str, Any] | None = None
     """The effective spec, or None if the input was refused before it was analysed."""
     rows: Extract | None = None
+    account: Account | None = None
+    """Of how the rows were chosen, with no count of other results' rows."""
     findings_on_the_data: list[Finding] = []
     links: dict[str, "CarriedLink"] = {}
 
@@ -54,7 +57,8 @@ class Carried(BaseModel):
             outcome = analysis.run(spec, table)
         except (InputError, EstimationError) as error:
             return blank.model_copy(update={"error": str(error)})
-        return completed(blank, spec, outcome, self.findings_on_the_data, links)
+        rows = Rows(table, self.account, self.findings_on_the_data)
+        return completed(blank, spec, rows, outcome, links)
 
 
 class CarriedLink(BaseModel):
@@ -91,12 +95,14 @@ class Case:
     """Whose rows those were, if they were not yet divided. A blank stands for anyone."""
 
     def carried(self) -> Carried:
+        account = self.selection.account if self.selection else None
         return Carried(
             name=self.result.name,
             group=self.result.group,
             about=self.result.about,
             spec=self._effective_settings(),
             rows=self._rows(),
+            account=account and account.own(),
             findings_on_the_data=self.findings,
             links={
                 key: CarriedLink(

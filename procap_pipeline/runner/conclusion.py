@@ -3,12 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
+from procap_pipeline.results.account import Account
 from procap_pipeline.results.outcome import MOST_SERIOUS_FIRST, Finding, Outcome, Severity
 from procap_pipeline.results.plain import to_plain
 from procap_pipeline.results.study import Link, Result
-from procap_pipeline.runner.verdict import conclude
+from procap_pipeline.runner.account import accounted
+from procap_pipeline.runner.verdict import conclude, waived
+from procap_pipeline.sources.table import Table
 from procap_pipeline.spec.models import Spec
 
 _NOT_SETTINGS = {"version", "analysis", "title", "about", "report"}
@@ -20,14 +23,30 @@ _OBJECTIONS: dict[str | None, tuple[str, Severity, str, str]] = {
 }
 
 
+class Rows(NamedTuple):
+    """What an analysis was given, and what was found in choosing it."""
+
+    table: Table
+    account: Account | None
+    findings: Sequence[Finding]
+
+
 def completed(
     blank: Result,
     spec: Spec,
+    rows: Rows,
     outcome: Outcome,
-    on_the_data: Sequence[Finding],
     links: Mapping[str, Link],
 ) -> Result:
-    findings = [*on_the_data, *outcome.findings]
+    blanks = accounted(spec, rows.table, outcome, rows.account)
+    superseded = {finding.code for finding in blanks.findings}
+    own = [finding for finding in outcome.findings if finding.code not in superseded]
+    findings = [*rows.findings, *own, *blanks.findings]
+    caveats = [f.message for f in rows.findings if f.code == "blank_limit"] + blanks.caveats
+    for at, finding in enumerate(findings):
+        if finding.severity == "critical" and (reason := spec.waiver(finding.code)):
+            findings[at], caveat = waived(finding, reason)
+            caveats.append(caveat)
     for key, link in links.items():
         if link.verdict in _OBJECTIONS:
             code, severity, state, action = _OBJECTIONS[link.verdict]
@@ -37,12 +56,13 @@ def completed(
             )
             findings.insert(0, finding)
     findings.sort(key=lambda finding: MOST_SERIOUS_FIRST.index(finding.severity))
-    verdict, summary, headline = conclude(outcome, findings)
+    verdict, summary, headline = conclude(outcome, findings, caveats)
     return Result(
         name=blank.name,
         group=blank.group,
         about=blank.about,
         rows=blank.rows,
+        account=blanks.account,
         verdict=verdict,
         summary=summary,
         headline=headline,

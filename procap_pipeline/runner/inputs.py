@@ -1,14 +1,15 @@
 """A study's characteristics, and the rows that each is computed from."""
 
 import os
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from procap_pipeline.errors import InputError, Problem
 from procap_pipeline.results.study import Source
-from procap_pipeline.runner.opener import NEEDS_PERIOD, Opener, dataset_of
+from procap_pipeline.runner.claims import Claims
+from procap_pipeline.runner.opener import NEEDS_PERIOD, Opener
+from procap_pipeline.sources.blanks import is_no_supplier
 from procap_pipeline.sources.dataset import Dataset
 from procap_pipeline.sources.names import fold
 from procap_pipeline.sources.periods import Month, select_month, selections_in
@@ -31,6 +32,8 @@ from procap_pipeline.spec.document import Document
 from procap_pipeline.spec.entry import has_key
 from procap_pipeline.spec.models import Spec
 from procap_pipeline.spec.period import PLACEHOLDER, Period
+
+_USUAL_SUPPLIER_COLUMNS = ("supplier", "supplier name", "vendor", "vendor name")
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,16 @@ class Inputs:
         monthly = (each.written_options() for each in written if used[each.entry])
         awaited = {options.path for options in monthly if options}
         expected = {name for each in written for _, name in each.written_columns()}
-        self._opener = Opener(document.folder, data, expected, awaited)
+        suppliers = {
+            name
+            for each in written
+            for key, name in each.written_columns()
+            if key == ("columns", "supplier")
+        }
+        suppliers.update(_USUAL_SUPPLIER_COLUMNS if scope.suppliers else ())
+        self._opener = Opener(document.folder, data, expected, awaited, suppliers)
         self.characteristics = [each for entry in written for each in self._by_column(entry)]
+        self._claims = Claims(self.characteristics)
 
     def select(
         self, characteristic: Characteristic, spec: Spec, *, required: bool
@@ -81,7 +92,9 @@ class Inputs:
         sound, found = sound_sheets(sheets, [*needed, *spec.data.fill_down]), []
         if sound and len(sound) < len(files):
             with suppress(InputError):
-                found = self._select(dataset_of(sound, spec.data), characteristic, spec)
+                found = self._select(
+                    self._opener.dataset_of(sound, spec.data), characteristic, spec
+                )
 
         by_file = owners_by_file(files, sheets, column, spec.data, known)
         used = {sheet.name for sheet in sound} if found else set()
@@ -101,7 +114,8 @@ class Inputs:
         if dataset is None or not spec.columns.date:
             return []
         months, month = list(map(str, periods)), self._month(characteristic)
-        return selections_in(dataset, spec, _takes(characteristic), month, months)
+        names = self._claims.of(characteristic, dataset, spec)
+        return selections_in(dataset, spec, names, month, months)
 
     def contents(self, specs: list[Spec]) -> list[object]:
         """The name and hash of each source that the specs read, or why it cannot be read."""
@@ -130,10 +144,15 @@ class Inputs:
     def _select(
         self, dataset: TrackedDataset, characteristic: Characteristic, spec: Spec
     ) -> list[Selection]:
-        if (column := spec.columns.supplier) and self._scope.suppliers:
-            dataset.require([(("columns", "supplier"), column)])
-            dataset.respell(column, self._scope.suppliers.name_of)
-        return select_month(dataset, spec, _takes(characteristic), self._month(characteristic))
+        if column := spec.columns.supplier:
+            with suppress(InputError):  # Selecting names every column that is lacking.
+                dataset.respell(column, self._supplier_called)
+        names = self._claims.of(characteristic, dataset, spec)
+        return select_month(dataset, spec, names, self._month(characteristic))
+
+    def _supplier_called(self, spelling: str) -> str:
+        spelling = "" if is_no_supplier(spelling) else spelling
+        return self._scope.suppliers.name_of(spelling) if self._scope.suppliers else spelling
 
     def _for_the_period(self, characteristic: Characteristic) -> Characteristic:
         if (period := self._scope.period) is None:
@@ -181,7 +200,3 @@ class Inputs:
             if salvages and (sheets := self._opener.readable(options)):
                 return Dataset(sheets).headers
             raise
-
-
-def _takes(characteristic: Characteristic) -> Callable[[list[str]], list[str]]:
-    return lambda names: characteristic.choose(names, fold)

@@ -4,12 +4,12 @@ import glob
 import os
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import reduce
 from pathlib import Path
 
 from procap_pipeline.errors import InputError, Problem, quote
 from procap_pipeline.results.study import Source
 from procap_pipeline.sources.dataset import Dataset
+from procap_pipeline.sources.filling import filled_down
 from procap_pipeline.sources.periods import Absent
 from procap_pipeline.sources.readers.database import read_database
 from procap_pipeline.sources.readers.files import read_files
@@ -37,13 +37,20 @@ class Opener:
     """`data`, a path or a frame, replaces whatever source is asked for.
 
     `expected` are the columns that the spec names. `awaited` are its paths that depend on the
-    period, whose absence means that the data is late.
+    period, whose absence means that the data is late. No cell is filled down past a change in
+    one of the columns of `suppliers`.
     """
 
     def __init__(
-        self, folder: Path, data: object, expected: Collection[str], awaited: Collection[str | None]
+        self,
+        folder: Path,
+        data: object,
+        expected: Collection[str],
+        awaited: Collection[str | None],
+        suppliers: Collection[str],
     ) -> None:
         self._folder, self._data, self._expected, self._awaited = folder, data, expected, awaited
+        self._suppliers = suppliers
         self._opened: dict[str, TrackedDataset | InputError] = {}
         self._salvaged: dict[str, list[Sheet]] = {}
 
@@ -51,7 +58,7 @@ class Opener:
         key = _key(options)
         if key not in self._opened:
             try:
-                self._opened[key] = dataset_of(self._read(options), options)
+                self._opened[key] = self.dataset_of(self._read(options), options)
             except InputError as error:
                 self._opened[key] = InputError(
                     *(replace(p, key=p.key or ("data", "path")) for p in error.problems)
@@ -60,6 +67,11 @@ class Opener:
         if isinstance(opened, InputError):
             raise InputError(*opened.problems)
         return opened
+
+    def dataset_of(self, sheets: list[Sheet], options: Reading) -> TrackedDataset:
+        Dataset(sheets).require((("data", "fill_down"), column) for column in options.fill_down)
+        sheets = [filled_down(sheet, options.fill_down, self._suppliers) for sheet in sheets]
+        return TrackedDataset(sheets, options.date_format)
 
     def already_open(self, options: Reading) -> TrackedDataset | None:
         opened = self._opened.get(_key(options))
@@ -116,12 +128,6 @@ class Opener:
             raise InputError(
                 *(p if p.key or p.place else Problem(p.message, "--data") for p in error.problems)
             ) from None
-
-
-def dataset_of(sheets: list[Sheet], options: Reading) -> TrackedDataset:
-    Dataset(sheets).require((("data", "fill_down"), column) for column in options.fill_down)
-    sheets = [reduce(Sheet.filled_down, options.fill_down, sheet) for sheet in sheets]
-    return TrackedDataset(sheets, options.date_format)
 
 
 def _key(options: Reading) -> str:

@@ -13,6 +13,8 @@ _USUAL_CLAUSES = {
     "fit_not_tested": "the model's fit could not be tested",
     "models_disagree": "other models that fit would give another verdict",
     "few_readings": "there are too few readings to rely on",
+    "undated_rows": "rows with no date were left out",
+    "blank_labels": "rows with no supplier or group may belong here",
     "coarse_resolution": "the gage is too coarse to confirm the spread",
 }
 
@@ -23,11 +25,17 @@ class Conclusion(NamedTuple):
     headline: Headline | None
 
 
-def conclude(outcome: Outcome, findings: Sequence[Finding]) -> Conclusion:
-    """A critical finding turns a pass into a review, and the summary names every one."""
+def conclude(
+    outcome: Outcome, findings: Sequence[Finding], caveats: Sequence[str] = ()
+) -> Conclusion:
+    """A critical finding turns a pass into a review, and the summary names every one.
+
+    `caveats` are sentences on what the data lacks, which end the summary of a pass.
+    """
     critical = [finding for finding in findings if finding.severity == "critical"]
     if not critical:
-        summary = _sentences(outcome.summary, outcome.reassurance, outcome.remarks)
+        caveats = caveats if outcome.verdict == "pass" else ()
+        summary = _sentences(outcome.summary, outcome.reassurance, outcome.remarks, *caveats)
         return Conclusion(outcome.verdict, summary, outcome.headline)
 
     leading = [_clause(finding) or finding.message for finding in critical if finding.leads]
@@ -47,6 +55,13 @@ def conclude(outcome: Outcome, findings: Sequence[Finding]) -> Conclusion:
         middle = [statement, outcome.reassurance, _capitalised(objections)]
     summary = _sentences(*map(_capitalised, leading), *middle, *messages, outcome.remarks)
     return Conclusion(verdict, summary, headline)
+
+
+def waived(finding: Finding, reason: str) -> tuple[Finding, str]:
+    """The finding as a note that gives the spec's reason, and a caveat that does the same."""
+    message = _sentences(finding.message, f"Accepted: {reason}")
+    caveat = f"It is accepted that {_clause(finding)}: {reason}"
+    return Finding(finding.code, "info", message), caveat
 
 
 def _clause(finding: Finding) -> str | None:

@@ -1,20 +1,18 @@
 """Choose the rows of one month."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from procap_pipeline.errors import InputError, Problem, quote
-from procap_pipeline.formatting import count_of
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.sources.dataset import Labels
-from procap_pipeline.sources.selection import Selection, select
+from procap_pipeline.sources.selection import Names, Selection, select
 from procap_pipeline.sources.tracked import TrackedDataset
+from procap_pipeline.sources.unplaced import UNDATED
 from procap_pipeline.spec.models import Exclusion, Spec
 from procap_pipeline.spec.period import Period
 
-_UNDATED = "undated"
 _NO_ROWS = ("data", "where")
 _ALL_ROWS = Finding(
     "no_period",
@@ -41,7 +39,7 @@ class Month:
 
 
 def select_month(
-    dataset: TrackedDataset, spec: Spec, takes: Callable[[list[str]], list[str]], month: Month
+    dataset: TrackedDataset, spec: Spec, takes: Names, month: Month
 ) -> list[Selection]:
     """As `select`, but of the rows that are dated in the month."""
     date = spec.columns.date
@@ -55,40 +53,27 @@ def select_month(
         unchosen = month.period and month.by_date and not month.in_source
         return [_noting(each, _ALL_ROWS) if unchosen else each for each in selections]
 
-    wanted = [str(month.period), *[_UNDATED] * month.in_source]
     try:
-        selections = _select(dataset, spec, takes, month, wanted)
+        wanted = [str(month.period), *[UNDATED] * month.in_source]
+        return _select(dataset, spec, takes, month, wanted)
     except InputError as error:
         if error.problems[0].key != _NO_ROWS:
             raise
         _select(dataset, spec, takes, month, [])  # Raises, if the spec's own filter is to blame.
         message = f"No row has a date in {month.period} in column {quote(date)}."
         raise InputError(Absent(message, key=("columns", "date"))) from None
-    if month.in_source or _UNDATED not in dataset.labels(month_column(date)).names:
-        return selections
-    undated = selections_in(dataset, spec, takes, month, [_UNDATED])
-    lost = {(each.name, *each.group.values()): each.table for each in undated}
-    for index, each in enumerate(selections):
-        if table := lost.get((each.name, *each.group.values())):
-            message = (
-                f"{count_of(len(table), 'row')} with no date went into no period: "
-                f"{table.name_rows(np.arange(len(table)))}."
-            )
-            action = "Fill in the dates, or list the column under data.fill_down."
-            selections[index] = _noting(each, Finding("undated_rows", "warning", message, action))
-    return selections
 
 
 def selections_in(
     dataset: TrackedDataset,
     spec: Spec,
-    takes: Callable[[list[str]], list[str]],
+    takes: Names,
     month: Month,
     months: list[str],
 ) -> list[Selection]:
     """What these other months hold, which may be nothing."""
     try:
-        return _select(dataset, spec, takes, month, months)
+        return [each for each in _select(dataset, spec, takes, month, months) if not each.undated]
     except InputError:
         return []
 
@@ -101,7 +86,7 @@ def month_column(date: str) -> str:
 def _select(
     dataset: TrackedDataset,
     spec: Spec,
-    takes: Callable[[list[str]], list[str]],
+    takes: Names,
     month: Month,
     months: list[str],
 ) -> list[Selection]:
@@ -111,14 +96,14 @@ def _select(
         dataset.derive(month_column(date), lambda: _months(dataset, date, month.period))
         where = where | ({month_column(date): months} if months else {})
     in_force = {
-        index: _within_its_month(exclusion, None if month.in_source else date)
+        index: _within_its_month(exclusion, None if month.in_source else date, bool(months))
         for index, exclusion in enumerate(spec.exclude)
         if not (month.period and exclusion.period) or exclusion.period == str(month.period)
     }
     data = spec.data.model_copy(update={"where": where})
     narrowed = spec.model_copy(update={"data": data, "exclude": list(in_force.values())})
     try:
-        return select(dataset, narrowed, takes)
+        return select(dataset, narrowed, takes, month_column(date) if date and months else None)
     except InputError as error:
         # Each exclusion is blamed by its place in the spec, not among those in force.
         raise InputError(
@@ -131,10 +116,10 @@ def _select(
         ) from None
 
 
-def _within_its_month(exclusion: Exclusion, date: str | None) -> Exclusion:
+def _within_its_month(exclusion: Exclusion, date: str | None, or_undated: bool) -> Exclusion:
     if not (date and exclusion.period):
         return exclusion
-    where = exclusion.where | {month_column(date): [exclusion.period]}
+    where = exclusion.where | {month_column(date): [exclusion.period, *[UNDATED] * or_undated]}
     return exclusion.model_copy(update={"where": where})
 
 
@@ -145,7 +130,7 @@ def _months(dataset: TrackedDataset, column: str, period: Period | None) -> Labe
         # A date that cannot be read may be this month's. Taking its row gets it refused by name.
         months[dates.unreadable | dates.ambiguous] = np.datetime64(str(period))
     distinct, codes = np.unique(months, return_inverse=True)
-    return Labels(codes, [_UNDATED if np.isnat(each) else str(each) for each in distinct])
+    return Labels(codes, [UNDATED if np.isnat(each) else str(each) for each in distinct])
 
 
 def _noting(selection: Selection, finding: Finding) -> Selection:

@@ -1,20 +1,38 @@
 """Divide a dataset among results, by `where`, `by`, `exclude` and the characteristic column."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
-from procap_pipeline.errors import InputError, Key, quote, some_of, suggest
+from procap_pipeline.errors import InputError, Key, quote
+from procap_pipeline.results.account import Account
 from procap_pipeline.results.outcome import Finding
-from procap_pipeline.results.study import ExcludedRows, RowsUsed
+from procap_pipeline.results.study import RowsUsed
+from procap_pipeline.sources.blanks import past_the_end
 from procap_pipeline.sources.dataset import Dataset
 from procap_pipeline.sources.described import Described, describe
+from procap_pipeline.sources.exclusions import describe_exclusions, excluded_by, why_no_rows
+from procap_pipeline.sources.labels import (
+    similar_labels,
+    similar_to_each,
+    unlisted,
+    unmatched_blanks,
+)
 from procap_pipeline.sources.names import fold, tidy
 from procap_pipeline.sources.table import Table
+from procap_pipeline.sources.unplaced import Division, Unplaced
 from procap_pipeline.spec.fields import Filter
-from procap_pipeline.spec.models import Exclusion, Spec
+from procap_pipeline.spec.models import Spec
 from procap_pipeline.stats.base import Ints, Mask
+
+__all__ = ["Names", "Selection", "no_data", "select", "similar_labels"]
+
+_FATES = ("taken", "where", "period", "summary_rows", "unlisted", "listed")
+_TAKEN = _FATES.index("taken")
+_MOST_FROM_FILES = 3
+_NO_DATE = "This row has no date, so it is in no period. Fill it in."
 
 
 @dataclass(frozen=True)
@@ -25,12 +43,18 @@ class Selection:
     """The characteristic's, where a column gives it."""
     group: dict[str, str] = field(default_factory=dict)
     rows: RowsUsed | None = None
+    account: Account | None = None
+    """It takes every row of the table as used, since none has been read yet."""
     findings: list[Finding] = field(default_factory=list)
     summaries: dict[str, Mask] = field(default_factory=dict)
     """Summary rows that the spec has not said what to do with, by the column that labels them."""
+    undated: bool = False
+    """No row of it has a date, so it can only be refused."""
 
     def described(self, spec: Spec) -> Described:
         """Apart from `select`, so that a refusal stops only this one result."""
+        if self.undated and spec.columns.date:
+            self.table.refuse(~self.table.excluded, spec.columns.date, lambda _: _NO_DATE)
         for header, rows in self.summaries.items():
             if (unsettled := rows & ~self.table.excluded).any():
                 self.table.refuse(unsettled, header, _why_a_summary_is_refused)
@@ -43,66 +67,165 @@ def no_data() -> Selection:
     return Selection(nothing, Table(nothing, np.empty(0, np.intp), np.empty(0, bool)))
 
 
-def select(
-    dataset: Dataset, spec: Spec, takes: Callable[[list[str]], list[str]]
-) -> list[Selection]:
+class Names(Protocol):
+    """Chooses among the names in a characteristic column."""
+
+    def taken(self, names: list[str]) -> list[str]:
+        """Those that are selected now. Raises InputError if there is none."""
+
+    def listed(self, names: list[str]) -> set[str]:
+        """Those that any of the spec's characteristics takes."""
+
+
+def select(dataset: Dataset, spec: Spec, names: Names, month: str | None = None) -> list[Selection]:
     """One selection for each characteristic and group, in order of first appearance.
 
-    `takes` chooses among the names in the characteristic column, if there is one.
+    `month` is the column, if any, in which `data.where` picks the period.
     """
     dataset.require(_named_columns(spec))
-    naming, where = spec.columns.characteristic, spec.data.where
-    everything = np.arange(len(dataset))
-    kept = dataset.matching(where, everything)
-    filtered_out = int((~kept).sum())
-    by = list(dict.fromkeys(filter(None, [spec.columns.supplier, *spec.data.by])))
-    if dataset.is_qdas and len(dataset.labels("part").names) > 1 and "part" not in map(fold, by):
-        by.append("part")
-
-    findings = list(dict.fromkeys(f for sheet in dataset.sheets for f in sheet.findings))[:3]
-    findings += _near_misses(dataset, [naming, *by] if naming else by, where)
-    findings += _unmatched_blanks(dataset, [where, *(each.where for each in spec.exclude)])
-    summaries = _summaries(dataset, spec)
-    if spec.data.summary_rows == "skip" and summaries:
-        skipped = kept & np.logical_or.reduce(list(summaries.values()))
-        kept, summaries = kept & ~skipped, {}
-        if skipped.any():
-            message = f"Skipped as summaries: {dataset.name_rows(everything[skipped])}."
-            findings.append(Finding("summary_rows", "info", message))
-    if naming:
-        names = takes(dataset.labels(naming).names)
-        kept &= dataset.matching({naming: names}, everything)
-    if not kept.any():
-        raise InputError(_why_no_rows(dataset, where), key=("data", "where"))
-
-    exclusions = list(dataset.invalid.items()) + [
-        (exclusion.reason, _excluded(dataset, exclusion, ("exclude", index)))
-        for index, exclusion in enumerate(spec.exclude)
+    selector = _Selector(dataset, spec, names, month)
+    groups = _split(dataset, selector.division.keys, np.flatnonzero(selector.fates == _TAKEN))
+    strays = [selector.unplaced.beside(positions) for positions in groups]
+    claimed = np.concatenate(strays)
+    selections = [
+        selector.selection(positions, beside)
+        for positions, beside in zip(groups, strays, strict=True)
+        if not (claimed.size and selector.is_given_up(positions, claimed))
     ]
-    selections, roles = [], spec.columns.by_role()
-    for positions in _split(dataset, [naming, *by] if naming else by, everything[kept]):
-        excluded, listed, notes = _apply_exclusions(dataset, exclusions, positions)
-        files = np.bincount(dataset.files[positions]).nonzero()[0].tolist()
-        used = RowsUsed(
-            sources=[dataset.sheets[index].name for index in files],
-            columns=roles,
-            selected=positions.size,
-            where=where,
-            filtered_out=filtered_out,
-            excluded=listed,
-        )
-        selections.append(
-            Selection(
-                dataset=dataset,
-                table=Table(dataset, positions, excluded),
-                name=(_label(dataset, naming, positions[0]) or "(blank)") if naming else None,
-                group={column: _label(dataset, column, positions[0]) for column in by},
-                rows=used,
-                findings=findings + notes,
-                summaries={header: rows[positions] for header, rows in summaries.items()},
-            )
-        )
+    # Or a characteristic whose dates are all blank would vanish without a word.
+    orphans = np.setdiff1d(selector.unplaced.undated(), claimed)
+    if not spec.waiver("undated_rows") and (orphans := orphans[~selector.excluded[orphans]]).size:
+        selections += [
+            replace(selector.selection(positions, orphans[:0]), account=None, undated=True)
+            for positions in _split(dataset, selector.division.keys, orphans)
+        ]
     return selections
+
+
+class _Selector:
+    """What the results of one characteristic entry have in common."""
+
+    def __init__(self, dataset: Dataset, spec: Spec, names: Names, month: str | None) -> None:
+        self._dataset, self._spec, self._roles = dataset, spec, spec.columns.by_role()
+        naming, where = spec.columns.characteristic, spec.data.where
+        by = list(dict.fromkeys(filter(None, [spec.columns.supplier, *spec.data.by])))
+        if dataset.is_qdas and len(dataset.labels("part").names) > 1:
+            by += ["part"] * ("part" not in map(fold, by))
+        self._by, keys = by, [naming, *by] if naming else by
+
+        self.fates = np.full(len(dataset), _TAKEN, np.int8)
+        """For each row, the first reason not to take it, as its place in _FATES."""
+        self._leave("where", {column: where[column] for column in where if column != month})
+        self._leave("period", {column: where[column] for column in where if column == month})
+        self._filtered_out = int(np.count_nonzero(self.fates))
+        self._findings = list(dict.fromkeys(f for each in dataset.sheets for f in each.findings))
+        del self._findings[_MOST_FROM_FILES:]
+        for column in (column for column in where if column not in keys):
+            listed = set(map(tidy, where[column]))
+            self._findings += similar_labels(column, dataset.labels(column).names, listed)
+        self._similar = {key: similar_to_each(key, dataset.labels(key).names) for key in keys}
+        self._blanks = unmatched_blanks(dataset, [where, *(each.where for each in spec.exclude)])
+        self._summaries = _summaries(dataset, spec)
+        skipped = self._skip_summaries()
+        filters = where | ({naming: self._take_names(naming, names)} if naming else {})
+        if not (self.fates == _TAKEN).any():
+            raise InputError(why_no_rows(dataset, where), key=("data", "where"))
+
+        self._exclusions = list(dataset.invalid.items()) + [
+            (exclusion.reason, excluded_by(dataset, exclusion, ("exclude", index)))
+            for index, exclusion in enumerate(spec.exclude)
+        ]
+        self.excluded = np.zeros(len(dataset), bool)
+        for _, rows in self._exclusions:
+            self.excluded |= rows
+        self.division = Division(keys, filters, month)
+        self.unplaced = Unplaced(dataset, spec.columns, self.division, skipped)
+        self._past_the_end = past_the_end(dataset, spec.columns)
+        self._counts = self._tally(self.fates)
+
+    def is_given_up(self, positions: Ints, claimed: Ints) -> bool:
+        """Whether these are rows with no label, which the spec has said to do without."""
+        accepted = self._spec.waiver("blank_labels") or self.excluded[positions].all()
+        return bool(accepted and np.isin(positions, claimed).any())
+
+    def selection(self, positions: Ints, strays: Ints) -> Selection:
+        """`strays` are the rows that may belong with `positions`, but lack a date or a label."""
+        dataset, spec = self._dataset, self._spec
+        labels = {key: _label(dataset, key, positions[0]) for key in self.division.keys}
+        files = np.bincount(dataset.files[positions]).nonzero()[0].tolist()
+        lost, findings, with_strays = {}, [], positions
+        if strays.size:
+            for cause, count, finding in self.unplaced.losses(
+                strays[~self.excluded[strays]], files
+            ):
+                lost[cause] = count
+                findings.append(finding)
+            with_strays = np.union1d(positions, strays[np.isin(dataset.files[strays], files)])
+        listed, notes = describe_exclusions(dataset, self._exclusions, with_strays)
+        findings += self._findings + self._blanks * (not strays.size)
+        findings += filter(None, (self._similar[key].get(name) for key, name in labels.items()))
+        naming = spec.columns.characteristic
+        return Selection(
+            dataset=dataset,
+            table=Table(dataset, positions, self.excluded[positions]),
+            name=(labels[naming] or "(blank)") if naming else None,
+            group={column: labels[column] for column in self._by},
+            rows=RowsUsed(
+                sources=[dataset.sheets[index].name for index in files],
+                columns=self._roles,
+                selected=positions.size,
+                where=spec.data.where,
+                filtered_out=self._filtered_out,
+                excluded=listed,
+            ),
+            account=self._account(positions, strays, lost),
+            findings=findings + notes,
+            summaries={header: rows[positions] for header, rows in self._summaries.items()},
+        )
+
+    def _account(self, positions: Ints, strays: Ints, lost: dict[str, int]) -> Account:
+        excluded, counts = self.excluded[positions], self._counts.copy()
+        own = {"exclude": int(np.count_nonzero(excluded)), "column_end": 0}
+        if self._past_the_end is not None:
+            own["column_end"] = int(np.count_nonzero(self._past_the_end[positions] & ~excluded))
+        used = positions.size - sum(own.values())
+        if strays.size:
+            own["exclude"] += int(self.excluded[strays].sum())
+            counts = {fate: counts[fate] - n for fate, n in self._tally(self.fates[strays]).items()}
+        others = counts.pop("taken") - positions.size + counts.pop("listed")
+        left_out = {cause: n for cause, n in (own | counts).items() if n}
+        return Account(used, others, left_out, lost)
+
+    def _tally(self, fates: NDArray[np.int8]) -> dict[str, int]:
+        return dict(zip(_FATES, np.bincount(fates, minlength=len(_FATES)).tolist(), strict=True))
+
+    def _leave(self, fate: str, unless: Filter) -> None:
+        if unless:
+            matches = self._dataset.matching(unless, np.arange(len(self._dataset)))
+            self.fates[(self.fates == _TAKEN) & ~matches] = _FATES.index(fate)
+
+    def _skip_summaries(self) -> Mask:
+        skipped = np.zeros(len(self._dataset), bool)
+        if self._spec.data.summary_rows == "skip" and self._summaries:
+            skipped, self._summaries = np.logical_or.reduce(list(self._summaries.values())), {}
+            if (rows := np.flatnonzero(skipped & (self.fates == _TAKEN))).size:
+                self.fates[rows] = _FATES.index("summary_rows")
+                message = f"Skipped as summaries: {self._dataset.name_rows(rows)}."
+                self._findings.append(Finding("summary_rows", "info", message))
+        return skipped
+
+    def _take_names(self, naming: str, names: Names) -> list[str]:
+        labels = self._dataset.labels(naming)
+        taken = names.taken(labels.names)
+        if len(taken) < len(labels.names):
+            self._leave("unlisted", {naming: list(names.listed(labels.names))})
+            self._leave("listed", {naming: taken})
+            codes = np.unique(labels.codes[self.fates == _FATES.index("unlisted")]).tolist()
+            if left := [labels.names[code] for code in codes if labels.names[code]]:
+                self._findings.append(unlisted(left))
+        if naming in self._spec.data.where:
+            return sorted(set(taken) & set(map(tidy, self._spec.data.where[naming])))
+        return taken
 
 
 def _named_columns(spec: Spec) -> list[tuple[Key, str]]:
@@ -152,98 +275,3 @@ def _why_a_summary_is_refused(cell: str) -> str:
         f"{quote(cell)} marks a summary row, which must not be averaged in. Set data.summary_rows "
         "to skip, or to keep if it is a real reading."
     )
-
-
-def _excluded(dataset: Dataset, exclusion: Exclusion, key: Key) -> Mask:
-    """An exclusion that matches nothing is a slip, or is left over from other data."""
-    rows = dataset.matching(exclusion.where, np.arange(len(dataset)))
-    if exclusion.rows:
-        if absent := np.setdiff1d(exclusion.rows, dataset.rows).tolist():
-            raise InputError(
-                f"The data has no row {some_of(absent)} to exclude. Its rows are numbered from "
-                f"{dataset.rows.min()} to {dataset.rows.max()}, as a spreadsheet shows them.",
-                key=(*key, "rows"),
-            )
-        rows &= np.isin(dataset.rows, exclusion.rows)
-        if np.unique(dataset.files[rows]).size > 1:
-            example = quote(dataset.sheets[0].name)
-            message = f"Several files have these rows. Say which, as in where: {{file: {example}}}."
-            raise InputError(message, key=(*key, "rows"))
-    if not rows.any():
-        raise InputError(_why_no_rows(dataset, exclusion.where), key=(*key, "where"))
-    return rows
-
-
-def _apply_exclusions(
-    dataset: Dataset, exclusions: list[tuple[str, Mask]], positions: Ints
-) -> tuple[Mask, list[ExcludedRows], list[Finding]]:
-    excluded, listed, findings = np.zeros(positions.size, dtype=bool), [], []
-    for reason, rows in exclusions:
-        if (fresh := positions[rows[positions] & ~excluded]).size:
-            excluded |= rows[positions]
-            for index in np.unique(dataset.files[fresh]):
-                numbers = dataset.rows[fresh[dataset.files[fresh] == index]].tolist()
-                listed.append(
-                    ExcludedRows(reason=reason, rows=numbers, source=dataset.sheets[index].name)
-                )
-            message = f"Excluded {dataset.name_rows(fresh)}: {reason.rstrip('.')}."
-            findings.append(Finding("excluded_rows", "info", message))
-    return excluded, listed, findings
-
-
-def _why_no_rows(dataset: Dataset, where: Filter) -> str:
-    name = some_of((sheet.place for sheet in dataset.sheets), most=3)
-    for column, values in where.items():
-        present = dataset.labels(column).names
-        if values and set(map(tidy, values)).isdisjoint(present):
-            if dataset.is_qdas and (column, values) == ("type", ["variable"]):
-                return f"{name} has only attribute characteristics (K2004), and no measurements."
-            if dataset.is_qdas and (column, values) == ("type", ["attribute"]):
-                return f"{name} has no attribute characteristics (K2004), and so no counts."
-            wanted = " or ".join(map(quote, values))
-            hint = suggest(values[0], present, "values there")
-            return f"No row of {name} has {wanted} in column {quote(column)}. {hint}"
-    return f"No row of {name} meets all the conditions together. Loosen one."
-
-
-def _unmatched_blanks(dataset: Dataset, filters: list[Filter]) -> list[Finding]:
-    """Under a merged cell the rows are blank, and a filter would pass them by."""
-    columns = {column: values for where in filters for column, values in where.items()}
-    return [
-        Finding(
-            "blank_labels",
-            "warning",
-            f"Column {quote(column)} has blanks, which do not match {some_of(map(quote, values))}.",
-            "If a blank means the same as above, list the column under data.fill_down.",
-        )
-        for column, values in columns.items()
-        if "" in dataset.labels(column).names and "" not in values
-    ]
-
-
-def _near_misses(dataset: Dataset, by: list[str], where: Filter) -> list[Finding]:
-    findings = []
-    for column in dict.fromkeys([*by, *where]):
-        listed = None if column in by else set(map(tidy, where[column]))
-        findings += similar_labels(column, dataset.labels(column).names, listed)
-    return findings
-
-
-def similar_labels(column: str, labels: list[str], listed: set[str] | None = None) -> list[Finding]:
-    """Values that differ only in case or spacing are kept apart, which may not be what is meant.
-
-    With `listed`, only those matter that a filter on it would separate.
-    """
-    spellings: dict[str, list[str]] = {}
-    for name in labels:
-        spellings.setdefault(fold(name), []).append(name)
-    return [
-        Finding(
-            "similar_labels",
-            "warning",
-            f"Column {quote(column)} has {some_of(map(quote, names))}, taken as different.",
-            "If they mean the same, spell them alike in the data.",
-        )
-        for names in spellings.values()
-        if len(names) > 1 and (listed is None or 0 < len(listed.intersection(names)) < len(names))
-    ]

@@ -8,7 +8,8 @@ from typing import Protocol
 
 from procap_pipeline.errors import InputError
 from procap_pipeline.results.outcome import Finding
-from procap_pipeline.sources.names import fold
+from procap_pipeline.sources.blanks import is_no_supplier
+from procap_pipeline.sources.names import fold, tidy
 from procap_pipeline.sources.readers.files import matching_files, read_files
 from procap_pipeline.sources.selection import Selection
 from procap_pipeline.sources.sheet import Sheet
@@ -73,7 +74,10 @@ def owners_by_file(
     """By its supplier column, or else by its path, if the other files show that paths tell."""
     fills_down = fold(column) in map(fold, options.fill_down)
     held = {
-        sheet.name: set(map(known.name_of, cells.unique(maintain_order=True)))
+        sheet.name: {
+            "" if is_no_supplier(tidy(cell)) else known.name_of(cell)
+            for cell in cells.unique(maintain_order=True)
+        }
         for sheet in sheets
         if _has_columns(sheet, [column])
         for cells in [(sheet.filled_down(column) if fills_down else sheet).text(column)]

@@ -17,6 +17,7 @@ from procap_pipeline.stats.base import Floats, Ints, Mask
 
 _MOST_CELLS_NAMED = 5
 _INFINITY = ("inf", "Inf", "INF", "infinity", "Infinity", "∞")
+_SUMMARY_REMEDY = "Move the summary out of the column, or list its rows under exclude."
 _Reason = Callable[[str], str]
 
 
@@ -28,6 +29,8 @@ class Table:
         self._positions = positions
         self.excluded = excluded
         """True for each row that the spec excludes, or that its file marks invalid."""
+        self.read_as_numbers: set[str] = set()
+        """The columns that `numbers` has given, whose blanks the runner accounts for."""
 
     def __len__(self) -> int:
         return self._positions.size
@@ -56,7 +59,7 @@ class Table:
             if fold(cell) == fold(column):
                 return "The header is repeated here. Remove the row, or set data.header_row."
             if is_summary_label(cell):
-                return f"{quote(cell)} begins a summary, not a reading. End data.range above it."
+                return f"{quote(cell)} begins a summary, not a reading. {_SUMMARY_REMEDY}"
             first = self._dataset.cell(int(self._positions[0]), column)
             hint = " If it is a unit, set data.units_row: true." * (
                 cell == first and cell.isalpha()
@@ -68,8 +71,13 @@ class Table:
             infinite = self._dataset.matching({column: _INFINITY}, np.arange(len(self._dataset)))
             parsed = replace(parsed, unreadable=parsed.unreadable & ~infinite)
         self._refuse_unparsed(parsed, column, reason, why_ambiguous)
+        self.read_as_numbers.add(column)
         values = parsed.values[self._positions]
         return values if with_excluded else np.where(self.excluded, np.nan, values)
+
+    def no_number(self, column: str) -> Mask:
+        """Which rows have no number in the column. Nothing is refused."""
+        return np.isnan(self._dataset.numbers(column).values[self._positions])
 
     def dates(self, column: str) -> Times:
         """The column's dates and times, NaT where missing or excluded."""

@@ -64,9 +64,9 @@ class Characteristic:
             chosen = [
                 name
                 for name in names
-                if _fits(name, self.name)
+                if fits(name, self.name)
                 and fold(name) not in named
-                and not any(_fits(name, pattern) for pattern in self.taken.patterns)
+                and not any(fits(name, pattern) for pattern in self.taken.patterns)
             ]
         if not chosen:
             hint = suggest(self.name, names, "names")
@@ -130,7 +130,7 @@ def has_key(settings: Settings, section: str, key: str | None) -> bool:
     return isinstance(settings.get(section), dict) and key in settings[section]
 
 
-def _fits(name: str, pattern: str) -> bool:
+def fits(name: str, pattern: str) -> bool:
     return fnmatchcase(name.casefold(), pattern.casefold())
 
 

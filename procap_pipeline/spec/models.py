@@ -121,6 +121,25 @@ class Exclusion(SpecModel):
         return self
 
 
+class Waivers(SpecModel):
+    """Why a finding on the data need not hold back a pass. The report prints each reason."""
+
+    missing_readings: Name | None = None
+    """Why many readings or ratings are blank."""
+    missing_times: Name | None = None
+    """Why failures or survivors with no time can be left out."""
+    missing_samples: Name | None = None
+    """Why samples with no count can be left out."""
+    missing_reference: Name | None = None
+    """Why many parts have no reference rating."""
+    undated_rows: Name | None = None
+    """Why rows with no date belong to no period."""
+    blank_labels: Name | None = None
+    """Why rows with no supplier, group or characteristic belong to no result."""
+    implausible_index: Name | None = None
+    """Why the limits are right, although they lie so far from the readings."""
+
+
 class ReportOptions(SpecModel):
     """How the report looks."""
 
@@ -165,11 +184,17 @@ class Spec(SpecModel):
     columns: Columns = Columns()
     exclude: ListOf[Exclusion] = []
     """Rows to leave out, each with a reason."""
+    waivers: Waivers | None = None
+    """Reasons to accept a loss of data, by the code of its finding."""
     confidence: float = 0.95
     """The confidence level of intervals and bounds, as a fraction."""
     seed: Annotated[int, Field(ge=0)] = 1
     """Seeds any simulation."""
     report: ReportOptions = ReportOptions()
+
+    def waiver(self, code: str) -> str | None:
+        """The reason that the spec gives for accepting a finding, if any."""
+        return vars(self.waivers).get(code) if self.waivers else None
 
     @field_validator("version")
     @classmethod

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from procap_pipeline.analyses.attribute_agreement.study import Study
-from procap_pipeline.analyses.findings import missing_readings
+from procap_pipeline.analyses.findings import is_stray
 from procap_pipeline.errors import quote, some_of
 from procap_pipeline.formatting import count_of
 from procap_pipeline.results.outcome import Finding
@@ -22,7 +22,6 @@ def study_findings(study: Study) -> list[Finding]:
         *study.assumptions,
         *study.width.findings,
         *ratings.layout.findings,
-        *missing_readings(ratings.table, ~ratings.present, "rating"),
     ]
 
 
@@ -35,7 +34,13 @@ def _reference(study: Study) -> Iterator[Finding]:
         return
     if (unknown := reference == UNRATED).any():
         message = f"Not compared with a reference, since none is given: {_parts(study, unknown)}."
-        yield Finding("missing_reference", "warning", message)
+        yield Finding(
+            "missing_reference",
+            "warning" if is_stray(int(unknown.sum()), unknown.size) else "critical",
+            message,
+            "Give each part's right rating.",
+            clause="many parts have no reference",
+        )
     kinds = reference[~unknown] if accepting is None else accepting[reference[~unknown]]
     if np.unique(kinds).size < 2:
         message = "By the reference the parts are all good or all bad, so one error is untested."

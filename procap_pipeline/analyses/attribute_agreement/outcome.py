@@ -52,6 +52,7 @@ def run(spec: AgreementSpec, table: Table) -> Outcome:
         remarks=_remarks(study),
         headline=headline,
         findings=findings,
+        blank=~study.ratings.present,
         methods=(
             "Agreement and effectiveness count a part only if all its ratings are the same, or "
             f"right; their {percent(spec.confidence)} intervals are exact (Clopper-Pearson). Miss "

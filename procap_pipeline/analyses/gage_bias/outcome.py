@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from procap_pipeline.analyses.findings import missing_readings, printed_step
+from procap_pipeline.analyses.findings import printed_step
 from procap_pipeline.analyses.gage.readings import gap_counts
 from procap_pipeline.analyses.gage_bias.spec import GageBiasSpec
 from procap_pipeline.analyses.gage_bias.study import Study, compute_study
@@ -18,7 +18,7 @@ _COARSEST_SHARE = 0.05
 
 def run(spec: GageBiasSpec, table: Table) -> Outcome:
     study = compute_study(spec, table)
-    findings = [*_findings(study), *study.width.findings, *missing_readings(table, ~study.present)]
+    findings = [*_findings(study), *study.width.findings]
     verdict, summary, remarks, headline = _conclusion(study)
     shown = thin_series(study.values)
     return Outcome(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from procap_pipeline.analyses.findings import missing_readings, printed_step
+from procap_pipeline.analyses.findings import printed_step
 from procap_pipeline.analyses.gage_rr.acceptance import WHOLES
 from procap_pipeline.analyses.gage_rr.estimation import fit_anova
 from procap_pipeline.analyses.gage_rr.study import Study
@@ -32,7 +32,6 @@ def study_findings(study: Study) -> list[Finding]:
         *(finding for check in checks for finding in check(study)),
         *study.width.findings,
         *(finding for finding in design.layout.findings if finding.code != ignored),
-        *missing_readings(design.table, ~design.present),
     ]
 
 

@@ -20,7 +20,6 @@ from procap_pipeline.formatting import (
     significant,
 )
 from procap_pipeline.results.outcome import Finding
-from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.life.distributions import CATALOGUE
 from procap_pipeline.stats.life.fit_tests import MOST_UNITS
 
@@ -40,7 +39,7 @@ def study_findings(study: Study) -> list[Finding]:
         _limits,
     )
     findings = [finding for check in checks for finding in check(study)]
-    return [*findings, *data_findings(study.spec, study.table, study.units)]
+    return [*findings, *data_findings(study.spec, study.units)]
 
 
 def _fit(study: Study) -> Iterator[Finding]:
@@ -262,16 +261,11 @@ def _limits(study: Study) -> Iterator[Finding]:
         )
 
 
-def data_findings(spec: LifetimesSpec, table: Table, units: Units) -> Iterator[Finding]:
+def data_findings(spec: LifetimesSpec, units: Units) -> Iterator[Finding]:
     columns = spec.columns
     if columns.time and not (columns.status or columns.mode or columns.suspended):
         message = "No status column is named, so every unit is taken as failed."
         yield Finding("all_failed", "info", message, "If some survived, set columns.status.")
-    if units.missing.size:
-        message = f"Left out for having no time: {table.name_rows(units.missing)}."
-        yield Finding(
-            "missing_times", "warning", message, "Leaving out survivors or failures biases the fit."
-        )
     if units.withdrawn_in_intervals:
         message = f"Units withdrawn in an interval count as leaving at its {spec.suspended_at}."
         yield Finding("withdrawals", "info", message, "Set suspended_at if that is not so.")

@@ -55,6 +55,7 @@ def take_units(spec: LifetimesSpec, table: Table, group_column: str | None = Non
             table.refuse(
                 open_ended, columns.status, lambda _: "This unit failed, but has no upper time."
             )
+        _check_survivors(spec, table, columns.status, used, suspended)
     _check_positive(spec, table, lower, upper)
 
     stress = scale = None
@@ -108,7 +109,7 @@ def take_units(spec: LifetimesSpec, table: Table, group_column: str | None = Non
 def _by_group(table: Table, column: str, both: Lifetimes) -> dict[str, Lifetimes]:
     labels, with_units = table.labels(column), both.counts.reshape(2, -1).any(axis=0)
     if (blank := with_units & (np.array(labels.names) == "")[labels.codes]).any():
-        table.refuse(blank, column, lambda _: "The group is blank. Fill it in, or exclude the row.")
+        table.refuse(blank, column, lambda _: "The group is blank. Fill it in.")
     present = np.unique(labels.codes[with_units])
     if present.size > _MOST_GROUPS:
         raise InputError(
@@ -170,10 +171,23 @@ def _time_of_withdrawal(spec: LifetimesSpec, lower: Floats, upper: Floats) -> Fl
     return np.where(np.isneginf(lower) & (time == 0), np.finfo(float).tiny, time)
 
 
+def _check_survivors(
+    spec: LifetimesSpec, table: Table, status: str, used: Mask, suspended: Mask
+) -> None:
+    """Without most of its survivors, a population seems to fail far sooner than it does."""
+    lost = suspended & ~used & ~table.excluded
+    if lost.sum() > max((suspended & used).sum(), 1) and not spec.waiver("missing_times"):
+        message = (
+            f"{lost.sum():,} survivors have no time, and a fit without them would be far too "
+            "short. Give each the time at which it was last seen working."
+        )
+        table.refuse(table.first_of(lost), spec.columns.time or status, lambda _: message)
+
+
 def _check_positive(spec: LifetimesSpec, table: Table, lower: Floats, upper: Floats) -> None:
     if not (model := spec.positive_model):
         return
-    remedy = "Correct or exclude the row, or use a model such as normal or sev."
+    remedy = "Correct the time, or use a model such as normal or sev."
     columns = spec.columns
     for column, wrong in (
         (columns.time or columns.upper, upper <= 0),

@@ -37,7 +37,7 @@ def study_findings(study: Study) -> list[Finding]:
         _data,
     )
     findings = [finding for check in checks for finding in check(study)]
-    findings += data_findings(study.spec, study.table, study.units)
+    findings += data_findings(study.spec, study.units)
     # Ordinary measurements have no survivors to ask about.
     lifetimes = study.choice.fit.distribution.logarithmic
     return [finding for finding in findings if lifetimes or finding.code != "all_failed"]

@@ -112,10 +112,7 @@ def _extrapolation(measured: Measured) -> Iterator[Finding]:
 
 
 def _data(measured: Measured) -> Iterator[Finding]:
-    columns, missing = measured.spec.columns, measured.units.missing
+    columns = measured.spec.columns
     if columns.time and not columns.status:
         message = "No status column is named, so every unit is taken as failed."
         yield Finding("all_failed", "info", message, "If some survived, set columns.status.")
-    if missing.size:
-        message = f"Left out for having no time: {measured.table.name_rows(missing)}."
-        yield Finding("missing_times", "warning", message, "Leaving out units can bias the fit.")

@@ -1,8 +1,5 @@
 """A reliability plot's verdict, and the sentences that state it."""
 
-import numpy as np
-
-from procap_pipeline.analyses.findings import missing_readings
 from procap_pipeline.analyses.reliability_plot.findings import study_findings
 from procap_pipeline.analyses.reliability_plot.spec import ReliabilityPlotSpec
 from procap_pipeline.analyses.reliability_plot.study import SAMPLES, Study, compute_study
@@ -16,7 +13,7 @@ from procap_pipeline.sources.table import Table
 
 def run(spec: ReliabilityPlotSpec, table: Table) -> Outcome:
     study = compute_study(spec, table)
-    findings = [*study_findings(study), *missing_readings(table, np.isnan(study.readings.values))]
+    findings = list(study_findings(study))
     verdict, summary, headline = _conclusion(study)
     return Outcome(
         values=study_values(study),

@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-from procap_pipeline.analyses.findings import missing_readings
 from procap_pipeline.analyses.sampling_plan import wording
 from procap_pipeline.analyses.sampling_plan.design import Design, design_plan
 from procap_pipeline.analyses.sampling_plan.findings import lot_findings, plan_findings
@@ -17,16 +16,17 @@ from procap_pipeline.sources.table import Table
 
 
 def run(spec: SamplingSpec, table: Table) -> Outcome:
-    design, lot = design_plan(spec), None
+    design, lot, blank = design_plan(spec), None, None
     findings = list(plan_findings(design))
     if len(table):
         readings = take_readings(spec, table)
-        lot = judge_lot(design, readings)
-        findings += [*lot_findings(design, lot, readings), *missing_readings(table, readings.blank)]
+        lot, blank = judge_lot(design, readings), readings.blank
+        findings += lot_findings(design, lot, readings)
     return replace(
         _on_lot(design, lot) if lot else _on_plan(design),
         values=plan_values(design, lot) | {"rule": wording.rule(design)},
         findings=findings,
+        blank=blank,
         methods=wording.methods(design),
         plot_data=plot_data(design, lot),
     )

@@ -2,7 +2,6 @@
 
 import math
 
-from procap_pipeline.analyses.findings import missing_readings
 from procap_pipeline.analyses.single_sample import given_limits
 from procap_pipeline.analyses.tolerance_interval.findings import study_findings
 from procap_pipeline.analyses.tolerance_interval.spec import ToleranceSpec
@@ -15,7 +14,7 @@ from procap_pipeline.sources.table import Table
 
 def run(spec: ToleranceSpec, table: Table) -> Outcome:
     study = compute_study(spec, table)
-    findings = [*study_findings(study), *missing_readings(table, study.blank)]
+    findings = list(study_findings(study))
     verdict, summary, headline = _conclusion(study)
     return Outcome(
         values=study_values(study),

@@ -1,0 +1,64 @@
+"""Find the rows that a spec excludes, and say why a filter finds none."""
+
+import numpy as np
+
+from procap_pipeline.errors import InputError, Key, quote, some_of, suggest
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.results.study import ExcludedRows
+from procap_pipeline.sources.dataset import Dataset
+from procap_pipeline.sources.names import tidy
+from procap_pipeline.spec.fields import Filter
+from procap_pipeline.spec.models import Exclusion
+from procap_pipeline.stats.base import Ints, Mask
+
+
+def excluded_by(dataset: Dataset, exclusion: Exclusion, key: Key) -> Mask:
+    """An exclusion that matches nothing is a slip, or is left over from other data."""
+    rows = dataset.matching(exclusion.where, np.arange(len(dataset)))
+    if exclusion.rows:
+        if absent := np.setdiff1d(exclusion.rows, dataset.rows).tolist():
+            raise InputError(
+                f"The data has no row {some_of(absent)} to exclude. Its rows are numbered from "
+                f"{dataset.rows.min()} to {dataset.rows.max()}, as a spreadsheet shows them.",
+                key=(*key, "rows"),
+            )
+        rows &= np.isin(dataset.rows, exclusion.rows)
+        if np.unique(dataset.files[rows]).size > 1:
+            example = quote(dataset.sheets[0].name)
+            message = f"Several files have these rows. Say which, as in where: {{file: {example}}}."
+            raise InputError(message, key=(*key, "rows"))
+    if not rows.any():
+        raise InputError(why_no_rows(dataset, exclusion.where), key=(*key, "where"))
+    return rows
+
+
+def describe_exclusions(
+    dataset: Dataset, exclusions: list[tuple[str, Mask]], positions: Ints
+) -> tuple[list[ExcludedRows], list[Finding]]:
+    excluded, listed, findings = np.zeros(positions.size, dtype=bool), [], []
+    for reason, rows in exclusions:
+        if (fresh := positions[rows[positions] & ~excluded]).size:
+            excluded |= rows[positions]
+            for index in np.unique(dataset.files[fresh]):
+                numbers = dataset.rows[fresh[dataset.files[fresh] == index]].tolist()
+                listed.append(
+                    ExcludedRows(reason=reason, rows=numbers, source=dataset.sheets[index].name)
+                )
+            message = f"Excluded {dataset.name_rows(fresh)}: {reason.rstrip('.')}."
+            findings.append(Finding("excluded_rows", "info", message))
+    return listed, findings
+
+
+def why_no_rows(dataset: Dataset, where: Filter) -> str:
+    name = some_of((sheet.place for sheet in dataset.sheets), most=3)
+    for column, values in where.items():
+        present = dataset.labels(column).names
+        if values and set(map(tidy, values)).isdisjoint(present):
+            if dataset.is_qdas and (column, values) == ("type", ["variable"]):
+                return f"{name} has only attribute characteristics (K2004), and no measurements."
+            if dataset.is_qdas and (column, values) == ("type", ["attribute"]):
+                return f"{name} has no attribute characteristics (K2004), and so no counts."
+            wanted = " or ".join(map(quote, values))
+            hint = suggest(values[0], present, "values there")
+            return f"No row of {name} has {wanted} in column {quote(column)}. {hint}"
+    return f"No row of {name} meets all the conditions together. Loosen one."

@@ -1,0 +1,67 @@
+"""Findings on the labels that choose and divide rows."""
+
+from collections.abc import Iterable
+
+from procap_pipeline.errors import quote, some_of
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.sources.dataset import Dataset
+from procap_pipeline.sources.names import fold
+from procap_pipeline.spec.fields import Filter
+
+
+def unmatched_blanks(dataset: Dataset, filters: list[Filter]) -> list[Finding]:
+    """Under a merged cell the rows are blank, and a filter would pass them by."""
+    columns = {column: values for where in filters for column, values in where.items()}
+    return [
+        Finding(
+            "blank_labels",
+            "warning",
+            f"Column {quote(column)} has blanks, which do not match {some_of(map(quote, values))}.",
+            "If a blank means the same as above, list the column under data.fill_down.",
+        )
+        for column, values in columns.items()
+        if "" in dataset.labels(column).names and "" not in values
+    ]
+
+
+def similar_labels(column: str, labels: list[str], listed: set[str] | None = None) -> list[Finding]:
+    """Values that differ only in case or spacing are kept apart, which may not be what is meant.
+
+    With `listed`, only those matter that a filter on it would separate.
+    """
+    return [
+        _kept_apart(column, names)
+        for names in _spelt_alike(labels)
+        if listed is None or 0 < len(listed.intersection(names)) < len(names)
+    ]
+
+
+def similar_to_each(column: str, labels: list[str]) -> dict[str, Finding]:
+    """The finding for each label that another differs from only in case or spacing."""
+    return {name: _kept_apart(column, names) for names in _spelt_alike(labels) for name in names}
+
+
+def unlisted(names: list[str]) -> Finding:
+    return Finding(
+        "unlisted_characteristics",
+        "warning",
+        f"The data also has {some_of(map(quote, names))}, which the spec does not list, and which "
+        f"{'is' if len(names) == 1 else 'are'} not analysed.",
+        'To take the rest, add {match: "*"} to characteristics.',
+    )
+
+
+def _spelt_alike(labels: Iterable[str]) -> list[list[str]]:
+    spellings: dict[str, list[str]] = {}
+    for name in labels:
+        spellings.setdefault(fold(name), []).append(name)
+    return [names for names in spellings.values() if len(names) > 1]
+
+
+def _kept_apart(column: str, names: list[str]) -> Finding:
+    return Finding(
+        "similar_labels",
+        "warning",
+        f"Column {quote(column)} has {some_of(map(quote, names))}, taken as different.",
+        "If they mean the same, spell them alike in the data.",
+    )
