@@ -80,6 +80,10 @@ class Link(_Record):
     verdict: Verdict | None = None
     """None if that study has no result for this characteristic and supplier."""
     headline: Headline | None = None
+    characteristic: str | None = None
+    """What that study measured, if its `about` says."""
+    tolerance: float | None = None
+    """This result's tolerance, if that study was judged again against it."""
 
 
 class Result(_Record):

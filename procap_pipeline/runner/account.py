@@ -98,7 +98,7 @@ def _blank_cells(table: Table, role: str, columns: list[str]) -> Mask:
     read = [column for column in columns if column in table.read_as_numbers]
     if not read:
         return np.zeros(0, bool)
-    blank = np.column_stack([table.no_number(column) for column in read])
+    blank = np.isnan([table.numbers_or_nan(column) for column in read]).T
     # An interval may be open at either end.
     return np.asarray(blank.all(axis=1)) if role == "time" else blank
 

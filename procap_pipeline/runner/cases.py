@@ -69,9 +69,11 @@ class CarriedLink(BaseModel):
     case: Carried | None = None
     """None if the linked study has no result for this characteristic."""
     attach_rows: bool = True
+    tolerance: float | None = None
 
     def recompute(self) -> Link:
-        return link_to(self.spec, self.spec_sha256, self.case.recompute() if self.case else None)
+        result = self.case.recompute() if self.case else None
+        return link_to(self.spec, self.spec_sha256, result, self.tolerance)
 
 
 @dataclass
@@ -110,6 +112,7 @@ class Case:
                     spec_sha256=link.spec_sha256,
                     case=link.case and link.case.carried(),
                     attach_rows=link.attach_rows,
+                    tolerance=link.tolerance,
                 )
                 for key, link in self.links.items()
             },
@@ -141,10 +144,13 @@ class Linked:
     spec_sha256: str
     case: Case | None
     attach_rows: bool = True
+    tolerance: float | None = None
+    """That of the case that it bears on, if `case` was computed again for it."""
 
     @property
     def link(self) -> Link:
-        return link_to(self.spec, self.spec_sha256, self.case.result if self.case else None)
+        result = self.case.result if self.case else None
+        return link_to(self.spec, self.spec_sha256, result, self.tolerance)
 
 
 def _as_text(value: object) -> Any:

@@ -1,15 +1,18 @@
 """Make a result of an analysis's outcome, the findings on its data and any linked studies."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from procap_pipeline.errors import quote
+from procap_pipeline.formatting import as_given
 from procap_pipeline.results.account import Account
 from procap_pipeline.results.outcome import MOST_SERIOUS_FIRST, Finding, Outcome, Severity
 from procap_pipeline.results.plain import to_plain
 from procap_pipeline.results.study import Link, Result
 from procap_pipeline.runner.account import accounted
+from procap_pipeline.runner.plausibility import implausible_index
 from procap_pipeline.runner.verdict import conclude, waived
 from procap_pipeline.sources.table import Table
 from procap_pipeline.spec.models import Spec
@@ -42,19 +45,14 @@ def completed(
     superseded = {finding.code for finding in blanks.findings}
     own = [finding for finding in outcome.findings if finding.code not in superseded]
     findings = [*rows.findings, *own, *blanks.findings]
+    if outcome.verdict == "pass":
+        findings += implausible_index(spec, rows.table)
     caveats = [f.message for f in rows.findings if f.code == "blank_limit"] + blanks.caveats
     for at, finding in enumerate(findings):
         if finding.severity == "critical" and (reason := spec.waiver(finding.code)):
             findings[at], caveat = waived(finding, reason)
             caveats.append(caveat)
-    for key, link in links.items():
-        if link.verdict in _OBJECTIONS:
-            code, severity, state, action = _OBJECTIONS[link.verdict]
-            said = f"{key.replace('_', ' ')} study {state}"
-            finding = Finding(
-                f"{key}_study_{code}", severity, f"The {said}.", action, f"the {said}"
-            )
-            findings.insert(0, finding)
+    findings[:0] = (found for key, link in links.items() for found in _on_link(key, link))
     findings.sort(key=lambda finding: MOST_SERIOUS_FIRST.index(finding.severity))
     verdict, summary, headline = conclude(outcome, findings, caveats)
     return Result(
@@ -73,6 +71,22 @@ def completed(
         links=dict(links),
         plot_data=to_plain(outcome.plot_data),
     )
+
+
+def _on_link(key: str, link: Link) -> Iterator[Finding]:
+    study = f"{key.replace('_', ' ')} study"
+    if link.verdict in _OBJECTIONS:
+        code, severity, state, action = _OBJECTIONS[link.verdict]
+        clause = f"the {study} {state}"
+        if link.tolerance and link.verdict == "review":
+            action = "Run it with this tolerance to see why."
+        yield Finding(f"{key}_study_{code}", severity, f"The {study} {state}.", action, clause)
+    if link.tolerance:
+        message = (
+            f"The {study} of {quote(link.characteristic or link.name)} is judged here against "
+            f"this characteristic's tolerance of {as_given(link.tolerance)}."
+        )
+        yield Finding(f"{key}_study_rejudged", "info", message)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +109,7 @@ def _settings(of: _ByIdentity) -> dict[str, Any]:
     )
 
 
-def link_to(spec: str, spec_sha256: str, result: Result | None) -> Link:
+def link_to(spec: str, spec_sha256: str, result: Result | None, tolerance: float | None) -> Link:
     found = result.model_dump(include={"name", "verdict", "headline"}) if result else {}
-    return Link(spec=spec, spec_sha256=spec_sha256, **found)
+    found["characteristic"] = result.about.get("characteristic") if result else None
+    return Link(spec=spec, spec_sha256=spec_sha256, tolerance=tolerance, **found)

@@ -1,11 +1,17 @@
 """Find the result of a linked study, such as a gage study, that bears on another result."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
+from procap_pipeline.errors import InputError
 from procap_pipeline.results.outcome import WORST_FIRST
 from procap_pipeline.results.study import Result
+from procap_pipeline.runner.batches import Order, analyse_all
 from procap_pipeline.runner.cases import Case
 from procap_pipeline.sources.names import fold
+from procap_pipeline.spec.models import Limits
+from procap_pipeline.workers import HERE
 
 
 def matching_case(result: Result, cases: Sequence[Case], *, named: bool) -> Case | None:
@@ -23,6 +29,39 @@ def matching_case(result: Result, cases: Sequence[Case], *, named: bool) -> Case
     ]
     own = [case for case in fitting if _supplier(case.result) == supplier]
     return min(own or fitting, key=lambda c: WORST_FIRST.index(c.result.verdict), default=None)
+
+
+def tolerance_of(case: Case, linked: Case) -> float | None:
+    """The case's tolerance, unless it has none or the linked study's readings have another unit."""
+    assert case.spec
+    assert case.selection
+    try:
+        described = case.selection.described(case.spec)
+    except InputError:  # Analysing it will say why.
+        return None
+    units = ((described.about | case.result.about).get("unit"), linked.result.about.get("unit"))
+    limits = getattr(described.spec, "limits", None)
+    if len(set(map(fold, filter(None, units)))) > 1 or not isinstance(limits, Limits):
+        return None
+    return limits.width()
+
+
+def rejudged(case: Case, tolerance: float, study: str) -> Case | None:
+    """A linked case computed again for that tolerance, unless its own result is to stand.
+
+    A study that fails against its own tolerance still counts as failed against a wider one.
+    """
+    spec = case.effective and case.effective.for_tolerance(tolerance)
+    if not (spec and case.selection) or case.result.error:
+        return None
+    if math.isclose(case.result.values.get("tolerance") or 0, tolerance, rel_tol=1e-6):
+        return None
+    (again,) = analyse_all([Order(case.result, spec, case.selection, {}, study)], HERE)
+    if again.problems or again.crash:
+        return None
+    if case.result.verdict == "fail" and again.result.verdict != "fail":
+        return None
+    return replace(case, result=again.result, effective=again.effective, findings=again.findings)
 
 
 def _supplier(result: Result) -> str | None:

@@ -15,7 +15,7 @@ from procap_pipeline.runner.batches import Order, analyse_all, expect_orders
 from procap_pipeline.runner.cases import Case, Linked
 from procap_pipeline.runner.crash import Crash
 from procap_pipeline.runner.inputs import Inputs, Scope
-from procap_pipeline.runner.links import matching_case
+from procap_pipeline.runner.links import matching_case, rejudged, tolerance_of
 from procap_pipeline.runner.provenance import fingerprint_of, provenance_of, versions_behind
 from procap_pipeline.spec.characteristics import Characteristic
 from procap_pipeline.spec.document import Document, read_document
@@ -51,6 +51,7 @@ class OpenStudy:
         self._problems = [*document.problems]
         self._crashes: list[Crash] = []
         self._linked: dict[str, OpenStudy | InputError] = {}
+        self._rejudged: dict[tuple[int, float], Case | None] = {}
         self._run: StudyRun | None = None
 
         characteristics = self.inputs.characteristics
@@ -148,7 +149,7 @@ class OpenStudy:
         assert case.spec
         assert case.selection
         for key, path in self._links(case.spec).items():
-            case.links[key] = self._link(case.result, characteristic, key, path)
+            case.links[key] = self._link(case, characteristic, key, path)
         links = {key: linked.link for key, linked in case.links.items()}
         return Order(case.result, case.spec, case.selection, links, self._document.name, pack)
 
@@ -174,21 +175,27 @@ class OpenStudy:
                 self._linked[path] = error
         return self._linked[path]
 
-    def _link(self, result: Result, characteristic: Characteristic, key: str, path: str) -> Linked:
+    def _link(self, own: Case, characteristic: Characteristic, key: str, path: str) -> Linked:
         study = self._open_linked(path)
         if isinstance(study, InputError):
             self._problems += [
                 characteristic.locate(Problem(f"{key}: {problem}", key=(key,)))
                 for problem in study.problems
             ]
-            return Linked(path, "", Case(Result(name=result.name, verdict="error")))
+            return Linked(path, "", Case(Result(name=own.result.name, verdict="error")))
         fresh, run = study._run is None, study.run()
         if fresh:
             self._problems += run.problems
             self._crashes += run.crashes
         named = any(each.entry or spec.columns.characteristic for each, spec in study.valid)
-        case = matching_case(result, run.cases, named=named)
-        return Linked(path, study._document.sha256, case, run.result.report.attach_rows)
+        case = matching_case(own.result, run.cases, named=named)
+        linked = Linked(path, study._document.sha256, case, run.result.report.attach_rows)
+        if not (case and (tolerance := tolerance_of(own, case))):
+            return linked
+        if (asked := (id(case), tolerance)) not in self._rejudged:
+            self._rejudged[asked] = rejudged(case, tolerance, study._document.name)
+        again = self._rejudged[asked]
+        return replace(linked, case=again, tolerance=tolerance) if again else linked
 
 
 def _analysis_of(document: Document) -> Analysis[Any]:

@@ -17,7 +17,7 @@ from procap_pipeline.stats.base import Floats, Ints, Mask
 
 _MOST_CELLS_NAMED = 5
 _INFINITY = ("inf", "Inf", "INF", "infinity", "Infinity", "∞")
-_SUMMARY_REMEDY = "Move the summary out of the column, or list its rows under exclude."
+_SUMMARY_REMEDY = "Move the summary out of the table."
 _Reason = Callable[[str], str]
 
 
@@ -57,7 +57,8 @@ class Table:
 
         def reason(cell: str) -> str:
             if fold(cell) == fold(column):
-                return "The header is repeated here. Remove the row, or set data.header_row."
+                rows = f"where: {{{quote(column)}: {quote(cell)}}}"
+                return f"The header is repeated here. Remove the row, or exclude {rows}."
             if is_summary_label(cell):
                 return f"{quote(cell)} begins a summary, not a reading. {_SUMMARY_REMEDY}"
             first = self._dataset.cell(int(self._positions[0]), column)
@@ -75,9 +76,9 @@ class Table:
         values = parsed.values[self._positions]
         return values if with_excluded else np.where(self.excluded, np.nan, values)
 
-    def no_number(self, column: str) -> Mask:
-        """Which rows have no number in the column. Nothing is refused."""
-        return np.isnan(self._dataset.numbers(column).values[self._positions])
+    def numbers_or_nan(self, column: str) -> Floats:
+        """The column's numbers, those of excluded rows too. No cell is refused."""
+        return self._dataset.numbers(column).values[self._positions]
 
     def dates(self, column: str) -> Times:
         """The column's dates and times, NaT where missing or excluded."""

@@ -64,12 +64,13 @@ class Unplaced:
         return np.setdiff1d(found, positions) if found else _NONE
 
     def undated(self) -> Ints:
-        """Those that lack only a date."""
-        rows = np.array([at for each in self._by_labels.values() for at in each], np.intp)
-        lacks = [
-            blank[rows] == (column == self._division.month) for column, blank in self._blank.items()
-        ]
-        return np.sort(rows[np.all(lacks, axis=0)]) if rows.size else _NONE
+        """Those that have a reading, and lack only a date."""
+        if not self._by_labels or (month := self._division.month) not in self._blank:
+            return _NONE
+        rows = np.sort(np.concatenate(list(self._by_labels.values())))
+        lacks = [blank[rows] == (column == month) for column, blank in self._blank.items()]
+        filled = has_content(self._dataset, self._columns)[rows]
+        return np.compress(np.all(lacks, axis=0) & filled, rows)
 
     def losses(self, rows: Ints, own_files: Sequence[int]) -> Iterator[tuple[str, int, Finding]]:
         """The cause in the account, the number of rows and the finding, for dates and labels."""
@@ -113,7 +114,10 @@ class Unplaced:
         for column, values in self._division.filters.items():
             matches = dataset.matching({column: values}, everything)
             possible &= matches | self._blank.get(column, False)
-        return np.asarray(possible & has_content(dataset, self._columns))
+        # With neither a reading nor any label, a row is a note or an empty line of a form.
+        labelled = len(self._blank) < len({*self._division.keys, *self._division.filters})
+        told = labelled | ~np.all(list(self._blank.values()), axis=0)
+        return np.asarray(possible & (told | has_content(dataset, self._columns)))
 
     def _index(self, rows: Ints) -> None:
         labels = self._labels_of(rows)

@@ -1,5 +1,6 @@
 """The keys that every study has. An analysis subclasses `Spec` and `Columns` to add its own."""
 
+from decimal import Decimal
 from itertools import pairwise
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -10,6 +11,8 @@ from procap_pipeline.formatting import as_given
 from procap_pipeline.spec.data import Data
 from procap_pipeline.spec.fields import Filter, ListOf, Name, Number, SpecModel, Text
 from procap_pipeline.spec.period import Period
+
+_Reason = Annotated[Name, Field(max_length=200)]
 
 
 class Columns(SpecModel):
@@ -96,6 +99,14 @@ class Limits(SpecModel):
                 raise InputError(message, key=(side,))
         return self
 
+    def width(self) -> float | None:
+        """From limit to limit, or from the only limit to the natural boundary opposite."""
+        low = self.lower_boundary if self.lower is None else self.lower
+        high = self.upper_boundary if self.upper is None else self.upper
+        if low is None or high is None or (self.lower is None and self.upper is None):
+            return None
+        return float(Decimal(repr(high)) - Decimal(repr(low)))
+
 
 class Exclusion(SpecModel):
     """Rows to leave out of the analysis. The report lists them with the reason."""
@@ -124,20 +135,22 @@ class Exclusion(SpecModel):
 class Waivers(SpecModel):
     """Why a finding on the data need not hold back a pass. The report prints each reason."""
 
-    missing_readings: Name | None = None
+    missing_readings: _Reason | None = None
     """Why many readings or ratings are blank."""
-    missing_times: Name | None = None
+    missing_times: _Reason | None = None
     """Why failures or survivors with no time can be left out."""
-    missing_samples: Name | None = None
+    missing_samples: _Reason | None = None
     """Why samples with no count can be left out."""
-    missing_reference: Name | None = None
+    missing_reference: _Reason | None = None
     """Why many parts have no reference rating."""
-    undated_rows: Name | None = None
+    undated_rows: _Reason | None = None
     """Why rows with no date belong to no period."""
-    blank_labels: Name | None = None
+    blank_labels: _Reason | None = None
     """Why rows with no supplier, group or characteristic belong to no result."""
-    implausible_index: Name | None = None
+    implausible_index: _Reason | None = None
     """Why the limits are right, although they lie so far from the readings."""
+    implausible_level: _Reason | None = None
+    """Why a sampling plan accepts so large a fraction defective."""
 
 
 class ReportOptions(SpecModel):
@@ -191,6 +204,10 @@ class Spec(SpecModel):
     seed: Annotated[int, Field(ge=0)] = 1
     """Seeds any simulation."""
     report: ReportOptions = ReportOptions()
+
+    def for_tolerance(self, width: float) -> Self | None:
+        """This spec as a linked study of a characteristic with that tolerance, if it matters."""
+        return None
 
     def waiver(self, code: str) -> str | None:
         """The reason that the spec gives for accepting a finding, if any."""

@@ -114,7 +114,9 @@ def test_a_blank_count_is_a_loss_if_anything_was_inspected(size, verdict):
 
 
 def test_rows_with_no_date_hold_back_only_their_own_supplier():
-    write_data(rows("Acme"), [",Acme,12", ",Acme,"], rows("Borealis"), rows("Acme", "2026-10"))
+    write_data(
+        rows("Acme"), [",Acme,12", ",Checked by JS,"], rows("Borealis"), rows("Acme", "2026-10")
+    )
     study = month_of()
     assert verdicts(study) == {"Acme": "review", "Borealis": "pass"}
     assert "rows with no date were left out" in study.results[0].summary

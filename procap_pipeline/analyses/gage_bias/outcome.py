@@ -14,6 +14,7 @@ from procap_pipeline.stats.thinning import thin_series
 
 _FEWEST, _USUAL_FOR_INDICES = 10, 25
 _COARSEST_SHARE = 0.05
+_ABSURD_INDEX = 100
 
 
 def run(spec: GageBiasSpec, table: Table) -> Outcome:
@@ -91,6 +92,14 @@ def _findings(study: Study) -> Iterator[Finding]:
             f"The gage's step of {printed_step(step)} is {cause}.",
             "Use a gage with finer resolution, or record more digits.",
             clause="the gage's resolution is too coarse",
+        )
+    if index and index.estimate >= _ABSURD_INDEX:
+        yield Finding(
+            "implausible_index",
+            "critical",
+            f"The tolerance is {(width or 0) / sample.deviation:,.0f} times the gage's sigma.",
+            "Check that readings and tolerance have the same unit.",
+            clause="the tolerance is so wide that its unit may not be the readings'",
         )
     if not index:
         message = "With no tolerance there is no Cg or Cgk, and a noisy gage could hide its bias."

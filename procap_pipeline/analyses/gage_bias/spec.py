@@ -8,7 +8,7 @@ from procap_pipeline.analyses.acceptance import Acceptance
 from procap_pipeline.analyses.gage.spec import GageSpec
 from procap_pipeline.errors import InputError
 from procap_pipeline.spec.fields import Name, Number, OneOrSeveral
-from procap_pipeline.spec.models import Columns
+from procap_pipeline.spec.models import Columns, Limits
 
 
 class GageBiasColumns(Columns):
@@ -40,6 +40,9 @@ class GageBiasSpec(GageSpec):
     sigma_width: Annotated[float, Field(ge=1, le=24)] = 6.0
     """The gage's spread, in sigmas. Some company standards use 4."""
     acceptance: GageBiasAcceptance = GageBiasAcceptance()
+
+    def for_tolerance(self, width: float) -> Self:
+        return self.model_copy(update={"tolerance": width, "limits": Limits()})
 
     @model_validator(mode="after")
     def _has_a_reference(self) -> Self:

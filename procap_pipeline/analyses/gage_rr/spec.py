@@ -9,7 +9,7 @@ from procap_pipeline.analyses.gage.spec import OperatorStudySpec, Positive
 from procap_pipeline.analyses.gage_rr.acceptance import GageAcceptance
 from procap_pipeline.errors import InputError, Problem
 from procap_pipeline.spec.fields import Name, OneOrSeveral
-from procap_pipeline.spec.models import Columns
+from procap_pipeline.spec.models import Columns, Limits
 
 _INTERACTION_ALPHA: dict[Convention, float] = {"aiag": 0.25, "minitab": 0.05, "iso22514": 0.05}
 
@@ -46,6 +46,9 @@ class GageRRSpec(OperatorStudySpec):
     spread_chart: Literal["range", "sigma"] | None = None
     """R or S charts. By default R, for up to 9 trials."""
     acceptance: GageAcceptance = GageAcceptance()
+
+    def for_tolerance(self, width: float) -> Self:
+        return self.model_copy(update={"tolerance": width, "limits": Limits()})
 
     def alpha(self, convention: Convention | None = None) -> float:
         """The level for the interaction: this study's, or the default of `convention`."""

@@ -43,9 +43,7 @@ def read_stress(
     """With `by_group`, the caller checks that each group has stresses enough for a slope."""
     stress = table.numbers(column)
     if (blank := used & np.isnan(stress)).any():
-        table.refuse(
-            blank, column, lambda _: "The stress is missing. Fill it in, or exclude the row."
-        )
+        table.refuse(blank, column, lambda _: "The stress is missing. Fill it in.")
     lowest = float(stress[used].min())
     if lowest == stress[used].max() and not by_group:
         message = f"Every unit ran at {as_given(lowest)}. A slope needs two stresses or more."

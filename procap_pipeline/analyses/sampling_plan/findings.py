@@ -21,10 +21,12 @@ from procap_pipeline.stats.resolution import tally
 from procap_pipeline.stats.sampling.variables import VariablesPlan
 
 _SIGMA_SIGNIFICANCE = 0.01
+_HIGHEST_AQL, _ABSURD_AQL = 0.1, 0.25
 
 
 def plan_findings(design: Design) -> Iterator[Finding]:
     spec, demand, plan = design.spec, design.demand, design.plan
+    yield from _level_as_percent(design)
     asked = {"producer": demand.alpha, "consumer": demand.beta}
     for (party, limit), risk in zip(asked.items(), design.risks, strict=True):
         if risk > limit * (1 + 1e-6):
@@ -89,11 +91,34 @@ def lot_findings(design: Design, lot: Lot, readings: Readings) -> Iterator[Findi
     elif lot.inspected > lot.used:
         message = f"The decision rests on the first {lot.used:,}. The data has {extra}."
         yield Finding("extra_readings", "info", message)
+    if not design.sequential and lot.used > design.single.n:
+        yield Finding(
+            "sample_too_large",
+            "warning",
+            f"{lot.used:,} items were inspected and the plan is for {design.single.n:,}. Its "
+            "acceptance number was kept, so a good lot is rejected more often than stated.",
+            "Judge this lot by the plan for its own sample size.",
+        )
     if design.spec.kind != "attribute":
         yield from out_of_specification(
             readings.values, design.spec.limits, "Set those parts aside."
         )
         yield from _assumptions(design, np.sort(readings.values))
+
+
+def _level_as_percent(design: Design) -> Iterator[Finding]:
+    """Sampling tables give an AQL in percent, and go no higher than 10."""
+    spec, level = design.spec, design.spec.acceptable or 0.0
+    if spec.kind == "mean" or spec.count_model == "poisson" or level <= _HIGHEST_AQL:
+        return
+    fixed_by_hand = spec.n and (spec.c is not None or spec.k is not None)
+    yield Finding(
+        "implausible_level",
+        "critical" if level >= _ABSURD_AQL and not fixed_by_hand else "warning",
+        f"acceptable is {as_given(level)}, a fraction, which means {percent(level)} defective.",
+        f"For an AQL of {as_given(level)} %, write {as_given(round(level / 100, 12))}.",
+        clause=f"the plan takes {percent(level)} defective as acceptable",
+    )
 
 
 def _assumptions(design: Design, ordered: Floats) -> Iterator[Finding]:

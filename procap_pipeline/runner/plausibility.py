@@ -1,0 +1,51 @@
+"""Question limits that lie so far from the readings that the two can hardly share a unit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from procap_pipeline.formatting import as_given, significant
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.sources.blanks import reading_columns
+from procap_pipeline.sources.table import Table
+from procap_pipeline.spec.models import Limits, Spec
+
+_ABSURD_INDEX = 100
+_ABSURD_ON_ANOTHER_SCALE = 30
+_ANOTHER_SCALE = 20
+"""Just under the 25.4 between inches and millimetres."""
+# A few readings can lie close together by chance.
+_FEW_READINGS, _ALLOWANCE_FOR_FEW = 10, 10
+
+
+def implausible_index(spec: Spec, table: Table) -> Iterator[Finding]:
+    """By the plain index of the readings, whichever model or rule the analysis judges by."""
+    limits = getattr(spec, "limits", None)
+    columns = [name for name in reading_columns(spec.columns)[1] if name in table.read_as_numbers]
+    # Limits that only give a tolerance, as for a gage, are not those of the readings.
+    if not (isinstance(limits, Limits) and columns) or "tolerance" in vars(spec):
+        return
+    given = [limit for limit in (limits.lower, limits.upper) if limit is not None]
+    readings = np.concatenate([table.numbers_or_nan(column)[~table.excluded] for column in columns])
+    readings = readings[~np.isnan(readings)]
+    if not given or readings.size < 2:
+        return
+    mean = float(readings.sum()) / readings.size
+    deviations = readings - mean
+    if not (sigma := (float(deviations @ deviations) / (readings.size - 1)) ** 0.5):
+        return
+    nearest = min(given, key=lambda limit: abs(limit - mean))
+    index = abs(nearest - mean) / (3 * sigma)
+    allowance = _ALLOWANCE_FOR_FEW if readings.size < _FEW_READINGS else 1
+    if index < allowance * _ABSURD_ON_ANOTHER_SCALE or readings.min() == readings.max():
+        return
+    smaller, larger = sorted([abs(nearest), float(np.abs(readings).max())])
+    if index >= allowance * _ABSURD_INDEX or 0 < _ANOTHER_SCALE * smaller <= larger:
+        yield Finding(
+            "implausible_index",
+            "critical",
+            f"The readings average {significant(mean)}, and the nearest limit, "
+            f"{as_given(nearest)}, is {3 * index:,.0f} standard deviations away.",
+            "Check that readings and limits have the same unit, as percent against a fraction.",
+            clause="the limits are so far from the readings that their units may differ",
+        )
