@@ -3,6 +3,7 @@
 import os
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from procap_pipeline.errors import InputError, Problem
@@ -146,13 +147,9 @@ class Inputs:
     ) -> list[Selection]:
         if column := spec.columns.supplier:
             with suppress(InputError):  # Selecting names every column that is lacking.
-                dataset.respell(column, self._supplier_called)
+                dataset.respell(column, partial(_supplier_called, self._scope.suppliers))
         names = self._claims.of(characteristic, dataset, spec)
         return select_month(dataset, spec, names, self._month(characteristic))
-
-    def _supplier_called(self, spelling: str) -> str:
-        spelling = "" if is_no_supplier(spelling) else spelling
-        return self._scope.suppliers.name_of(spelling) if self._scope.suppliers else spelling
 
     def _for_the_period(self, characteristic: Characteristic) -> Characteristic:
         if (period := self._scope.period) is None:
@@ -200,3 +197,8 @@ class Inputs:
             if salvages and (sheets := self._opener.readable(options)):
                 return Dataset(sheets).headers
             raise
+
+
+def _supplier_called(known: Suppliers | None, spelling: str) -> str:
+    spelling = "" if is_no_supplier(spelling) else spelling
+    return known.name_of(spelling) if known else spelling

@@ -17,7 +17,7 @@ from procap_pipeline.stats.base import Ints, Mask
 
 UNDATED = "undated"
 """The month of a row with no date."""
-_TICKS = {"x", "y", "yes", "1", "true", "ok", "✓", "✔"}
+_TICKS = {"x", "y", "yes", "true", "ok", "✓", "✔"}
 _ANY = -1
 _NONE = np.empty(0, np.intp)
 
@@ -101,8 +101,9 @@ class Unplaced:
         blanks = set(filter(is_blank, labels.names))
         if column not in division.keys:
             wanted = set(map(tidy, division.filters[column]))
-            # Beside ticks and nothing else, a blank means no.
-            ticked = set(map(fold, set(labels.names) - blanks)) <= _TICKS
+            # Beside one kind of tick and nothing else, a blank means no.
+            marks = set(map(fold, set(labels.names) - blanks))
+            ticked = len(marks) == 1 and marks <= _TICKS
             blanks = set() if ticked and column != division.month else blanks - wanted
         if not blanks:
             return None

@@ -174,6 +174,13 @@ def test_blanks_that_mean_something_are_no_loss():
     assert verdicts(study) == {"A/1": "pass", "B/": "pass"}
 
 
+@pytest.mark.parametrize("labels", [["1"] * 125, ["X"] * 100 + ["Y"] * 25])
+def test_a_line_or_an_axis_is_no_tick(labels):
+    column, where = {"label": [*labels, None]}, {"where": {"label": labels[0]}}
+    assert "blank_labels" in codes(result := capability([*ideal(), 12], column, data=where))
+    assert result.account.lost == {"no_label": 1}
+
+
 def features(characteristics):
     names = {"name": ["Bore"] * 125 + ["Length"] * 125, "op": ["10"] * 125 + ["20"] * 125}
     return study_of(
