@@ -99,3 +99,15 @@ class Acceptance(SpecModel):
         else:
             detail = f"{level}: {shown(index.lower)} to {shown(index.upper)}"
         return f"{shown(index.estimate)} ({detail})"
+
+
+class ProcessAcceptance(Acceptance):
+    """What the index must reach, and how a process that is not stable or normal is judged."""
+
+    rule: Literal["ppap", "performance"] = "ppap"
+    """Under `ppap` such a process is `review` at best. `performance` judges its total variation."""
+    min_readings: Annotated[int, Field(ge=0)] = 30
+    """With fewer, a pass needs the lower confidence bound to meet the requirement."""
+
+    def stored(self, index: str | None = None) -> dict[str, object]:
+        return super().stored(index) | {"rule": self.rule, "min_readings": self.min_readings}

@@ -84,6 +84,12 @@ def unstable(cause: str, consequence: str = "The indices do not predict future p
     return Finding("unstable", "critical", message, action)
 
 
+def consequence_of_instability(rule: str) -> str:
+    if rule == "performance":
+        return "The indices describe only the period sampled."
+    return "The indices do not predict future parts."
+
+
 def chance_signals(count: int, charts: int = 1) -> Finding:
     message = (
         f"The control {'chart has' if charts == 1 else 'charts have'} {count_of(count, 'signal')}, "

@@ -5,6 +5,7 @@ A large sample detects departures too small to move an index or the verdict. Tho
 
 import math
 
+from procap_pipeline.formatting import p_clause
 from procap_pipeline.results.outcome import Finding
 
 SIGNIFICANCE = 0.05
@@ -23,4 +24,13 @@ def slight_misfit(model: str, test: str, departure: float) -> Finding:
         "info",
         f"This large sample shows a departure from {model} ({test}), but it would move "
         f"the indices by only about {max(departure, 0.01) * 100:.0f} %.",
+    )
+
+
+def movement_explains_fit(model: str, usual_p: float, moving_p: float) -> Finding:
+    return Finding(
+        "movement_explains_fit",
+        "info",
+        f"The usual test rejects {model} ({p_clause(usual_p)}), but the moving mean explains that "
+        f"({p_clause(moving_p)}). The expected ppm is only a rough guide.",
     )

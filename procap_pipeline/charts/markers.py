@@ -1,6 +1,7 @@
 """The outlines of markers, about one unit in radius."""
 
 from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
 
 from procap_pipeline.charts.model import Points
 
@@ -9,9 +10,17 @@ def _outline(*corners: tuple[float, float]) -> Path:
     return Path([*corners, corners[0]], closed=True)
 
 
+def _ring(outer: float, inner: float) -> Path:
+    """The inner circle runs the other way, which leaves it unfilled."""
+    circle = Path.unit_circle()
+    outlines = (Affine2D().scale(x, y) for x, y in ((outer, outer), (-inner, inner)))
+    return Path.make_compound_path(*map(circle.transformed, outlines))
+
+
 _BY_STYLE = {
     # Large enough to stand out among dots when there is no colour.
     "signal": _outline((0, 2.0), (1.7, 0), (0, -2.0), (-1.7, 0)),
+    "cause": _ring(2.5, 2.05),
     "suspension": _outline((-0.8, 1), (1.2, 0), (-0.8, -1)),
 }
 _BY_SERIES = (

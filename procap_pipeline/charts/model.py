@@ -14,6 +14,7 @@ Numbers: TypeAlias = Sequence[float | None] | Floats
 Style: TypeAlias = Literal[
     "data",
     "signal",
+    "cause",
     "suspension",
     "model",
     "second_model",

@@ -28,6 +28,7 @@ class Pen:
 PENS: dict[Style, Pen] = {
     "data": Pen("#1f5f99", 0.6),
     "signal": Pen("#c23b00", 0.8),
+    "cause": Pen("#c23b00", 0.8),
     "suspension": Pen(MUTED, 0.6),
     "model": Pen(INK, 1.0),
     "second_model": Pen("#1f5f99", 1.0, (3, 1.5)),

@@ -11,6 +11,7 @@ from procap_pipeline.formatting import as_given
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.sources.dataset import Dataset
 from procap_pipeline.sources.names import fold
+from procap_pipeline.sources.part_limits import sides_that_vary, without_sides
 from procap_pipeline.sources.table import Table
 from procap_pipeline.spec.models import Columns, Limits, Spec
 from procap_pipeline.spec.validation import validate
@@ -51,12 +52,15 @@ def describe(spec: Spec, dataset: Dataset, table: Table) -> Described:
     given = getattr(spec, "limits", None)
     if isinstance(given, Limits) and any(getattr(columns, role) for role in _LIMIT_ROLES):
         if any(value is not None for _, value in given):
-            message = "The limits are the spec's. Those in the data were not used."
-            described.findings.append(Finding("limits_overridden", "info", message))
+            if not getattr(spec, "limits_by_part", None):
+                message = "The limits are the spec's. Those in the data were not used."
+                described.findings.append(Finding("limits_overridden", "info", message))
         else:
-            limits = _limits(spec, dataset, table)
-            described.spec = described.spec.model_copy(update={"limits": limits})
-            if not dataset.is_qdas:
+            varying = sides_that_vary(spec, table)
+            limits = _limits(without_sides(spec, varying), dataset, table)
+            update = {"limits": limits} | ({"limits_by_part": varying} if varying else {})
+            described.spec = described.spec.model_copy(update=update)
+            if not (dataset.is_qdas or varying):
                 described.findings += _blank_limit(columns, limits)
                 described.findings += _unclear_minus(spec, dataset, table)
     return described

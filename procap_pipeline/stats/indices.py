@@ -54,15 +54,23 @@ class ZScores:
 
 
 def normal_indices(
-    sample: Summary, sigma: Sigma, tolerance: Tolerance, confidence: float, sigma_width: float = 6.0
+    sample: Summary,
+    sigma: Sigma,
+    tolerance: Tolerance,
+    confidence: float,
+    sigma_width: float = 6.0,
+    effective_n: float | None = None,
 ) -> Indices:
-    """Indices after Kane (1986), with a chi-square interval on Cp and Bissell's (1990) on Cpk."""
-    half_width = sigma_width / 2
+    """Indices after Kane (1986), with a chi-square interval on Cp and Bissell's (1990) on Cpk.
+
+    `effective_n` is the number of independent readings that the mean is worth, if not all.
+    """
+    half_width, mean_error = sigma_width / 2, (effective_n or sample.n) ** -0.5
 
     def side(z: float | None) -> Estimate | None:
         if z is None:
             return None
-        error = math.hypot(sample.n**-0.5, z / math.sqrt(2 * sigma.df)) / half_width
+        error = math.hypot(mean_error, z / math.sqrt(2 * sigma.df)) / half_width
         return _normal_interval(z / half_width, error, confidence)
 
     lower_side, upper_side = map(side, _distances(sample.mean, sigma.value, tolerance))

@@ -32,7 +32,7 @@ def anderson_darling(ordered: Floats, sample: Summary) -> FitTest | None:
         return None
     scores = (ordered - sample.mean) / sample.deviation
     statistic = float(a_squared(special.log_ndtr(scores), special.log_ndtr(-scores)))
-    return FitTest(statistic, _anderson_darling_p(statistic, sample.n))
+    return FitTest(statistic, anderson_darling_p(statistic, sample.n))
 
 
 def rounded_anderson_darling(ordered: Floats, sample: Summary, resolution: float) -> FitTest | None:
@@ -68,7 +68,7 @@ def rounded_anderson_darling(ordered: Floats, sample: Summary, resolution: float
     middle = (outer + inner) / 2
     scatter = (counts / 6.0 - 1 / 12) @ ((inner - outer) / (middle * (1 - middle))) / n
     statistic = evened + float(scatter)
-    return FitTest(statistic, _anderson_darling_p(statistic, n))
+    return FitTest(statistic, anderson_darling_p(statistic, n))
 
 
 def shapiro_wilk(ordered: Floats, sample: Summary) -> FitTest | None:
@@ -128,7 +128,7 @@ def a_squared(log_below: Floats, log_above: Floats) -> Floats:
     return np.asarray(-n - tails @ np.arange(1.0, 2 * n, 2) / n)
 
 
-def _anderson_darling_p(statistic: float, n: int) -> float:
+def anderson_darling_p(statistic: float, n: int) -> float:
     """D'Agostino and Stephens (1986), table 4.9. The last curve turns upward, so it is capped."""
     a = min(statistic * (1 + 0.75 / n + 2.25 / n**2), 10.0)
     if a < 0.2:

@@ -71,6 +71,12 @@ class Evidence:
     p: float
     position: int | None = None
     """The subgroup at which it happens or begins, if it has a place."""
+    length: int = 1
+    """How many subgroups an excursion lasts."""
+
+    def is_sought_by(self, rules: Collection[int]) -> bool:
+        """Whether one of these Nelson rules looks for this cause."""
+        return not _CAUSES[self.cause][1].isdisjoint(rules)
 
 
 @dataclass(frozen=True)
@@ -92,6 +98,14 @@ def evidence_of_instability(
 
     Only causes that one of `rules` looks for are reported.
     """
+    found = beyond_chance(stability_tests(groups, resolution, standard))
+    return [each for each in found if each.is_sought_by(rules)]
+
+
+def stability_tests(
+    groups: Subgroups, resolution: float = 0.0, standard: Standard | None = None
+) -> list[Evidence]:
+    """Return every test, each with its own p-value."""
     if groups.readings.size < 3 or not np.count_nonzero(groups.readings != groups.readings[0]):
         return []
     level = _Series.of(groups, resolution)
@@ -105,19 +119,25 @@ def evidence_of_instability(
         singly = form_subgroups(groups.readings)
         owner = np.repeat(np.arange(groups.sizes.size), groups.sizes)
         tests += [
-            replace(test, position=test.position and int(owner[test.position]))
+            replace(test, position=test.position and int(owner[test.position]), length=1)
             for test in _along_time(singly, _Series.of(singly, resolution))
         ]
     if standard:
         tests += _against_standard(groups, level, standard)
+    return tests
 
-    shares = sum(_CAUSES[test.cause][0] for test in tests)
-    found = []
-    for test in tests:
-        share, sought_by = _CAUSES[test.cause]
-        p = test.p * shares / share
-        if p < FALSE_ALARM_RISK and not sought_by.isdisjoint(rules):
-            found.append(Evidence(test.cause, p, test.position))
+
+def beyond_chance(tests: list[Evidence], charts: int = 1) -> list[Evidence]:
+    """Adjust the p-values for all the tests, and return the significant ones, strongest first.
+
+    `charts` counts the sets of such tests that share the risk, as a mould's cavities do.
+    """
+    shares = charts * sum(_CAUSES[test.cause][0] for test in tests)
+    found = [
+        replace(test, p=p)
+        for test in tests
+        if (p := test.p * shares / _CAUSES[test.cause][0]) < FALSE_ALARM_RISK
+    ]
     return sorted(found, key=lambda test: test.p)
 
 
@@ -237,7 +257,8 @@ def _along_time(groups: Subgroups, level: _Series) -> Iterator[Evidence]:
         starts, ends = _stretches(points)
         squares = level.stretches(starts, ends)
         best = squares.argmax()
-        yield Evidence("excursion", level.p(float(squares[best]), squares.size), int(starts[best]))
+        p = level.p(float(squares[best]), squares.size)
+        yield Evidence("excursion", p, int(starts[best]), int(ends[best] - starts[best]))
 
     positions, spread = _spread_series(groups, level)
     if spread.count >= 10 and spread.squares > 0:

@@ -21,7 +21,7 @@ _NEIGHBOUR_COVARIANCE = (2 * math.sqrt(3) - 4) / math.pi + 1 / 3
 def within_sigma(groups: Subgroups, estimator: Estimator) -> Sigma:
     """The unbiased estimate, with its effective degrees of freedom."""
     if estimator == "moving_range":
-        sigma = _from_moving_ranges(groups.moving_ranges)
+        sigma = from_moving_ranges(groups.moving_ranges)
     elif groups.are_individuals:
         raise EstimationError(
             f"The {estimator} estimator needs a subgroup with two or more readings, and there is "
@@ -54,7 +54,8 @@ def _from_spreads(
     return Sigma(float(weights @ (spreads / expected)) / total, _effective_df(1 / total))
 
 
-def _from_moving_ranges(ranges: Floats) -> Sigma:
+def from_moving_ranges(ranges: Floats) -> Sigma:
+    """Return the mean moving range over d2. NaN stands for a range that is not defined."""
     present = ~np.isnan(ranges)
     count = int(present.sum())
     if count == 0:

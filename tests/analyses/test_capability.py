@@ -30,7 +30,7 @@ def with_ppk(ppk, readings=None, **keys):
 def test_default_verdicts_are_never_rounded_across(ppk, verdict, printed):
     result = with_ppk(ppk)
     assert result.verdict == verdict
-    assert result.summary.startswith(printed)
+    assert printed in result.summary
 
 
 def test_judging_on_the_lower_bound():
@@ -49,7 +49,7 @@ def test_a_low_pass_threshold_leaves_no_review_band():
 
 
 def test_another_index_can_be_judged():
-    off_centre = {"lower": 9.9, "upper": 11.1}
+    off_centre = {"lower": 9.7, "upper": 10.9}
     assert capability(ideal(), limits=off_centre, acceptance={"index": "pp"}).verdict == "pass"
     assert "off_center" in codes(capability(ideal(), limits=off_centre))
     assert "needs both limits" in refusal(with_ppk, 2, acceptance={"index": "cp"})
@@ -110,7 +110,7 @@ def test_an_unstable_process_is_review_at_best():
     result = capability(ideal() + np.linspace(0, 0.25, 125), limits=WIDE)
     assert result.figure("ppk").estimate > 2
     assert (result.verdict, result.values["stable"]) == ("review", False)
-    assert "drifts" in codes(result)["unstable"].message
+    assert "a steady drift" in codes(result)["unstable"].message
 
 
 def test_a_chance_signal_counts_only_when_strict():

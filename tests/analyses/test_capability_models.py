@@ -247,12 +247,16 @@ def test_a_baseline_sets_the_model_of_the_control_limits():
 
 def test_auto_keeps_a_normal_that_is_not_rejected():
     keys = {"limits": {"lower": 9.4, "upper": 10.6}}
-    auto, normal = (dict(capability(ideal(), distribution=d, **keys)) for d in ("auto", "normal"))
-    assert auto.pop("settings") == normal.pop("settings") | {"distribution": "auto"}
-    warning, *others = auto.pop("findings")
+    auto, normal = (capability(ideal(), distribution=d, **keys) for d in ("auto", "normal"))
+    warning, *others = auto.findings
     assert (warning.code, warning.severity) == ("low_coverage", "warning")
-    assert others == list(normal.pop("findings"))
-    assert auto == normal
+    assert (auto.verdict, others) == (normal.verdict, list(normal.findings))
+    assert by_own_model(auto) == by_own_model(normal)
+
+
+def by_own_model(result):
+    """The figures before their intervals allow for other models."""
+    return result.values | result.values["textbook"] | {"textbook": None, "fit_tests": None}
 
 
 MILD = stats.lognorm(0.25)
@@ -268,7 +272,7 @@ def test_auto_does_not_pass_on_a_normal_where_a_likelier_model_would_not(index):
     keys = {"limits": mild_upper(1.25), "acceptance": {"index": index, "pass": 1.5}}
     normal, auto = (capability(MILDLY_SKEWED, distribution=d, **keys) for d in ("normal", "auto"))
     assert (normal.verdict, auto.verdict) == ("pass", "review")
-    assert auto.values == normal.values
+    assert by_own_model(auto) == by_own_model(normal)
     median, high = stats.fisk.ppf([0.5, 0.99865], *stats.fisk.fit(MILDLY_SKEWED, floc=0))
     lowered = (keys["limits"]["upper"] - median) / (high - median)
     lowered *= normal.values[index]["estimate"] / ppk(normal)
@@ -344,7 +348,9 @@ def test_auto_chooses_without_regard_to_the_limits_and_reviews_a_straddle():
     results = [capability(SKEWED, distribution="auto", limits={"upper": u}) for u in (3, 5.2, 40)]
     assert {result.values["distribution"] for result in results} == {"lognormal"}
     assert [result.verdict for result in results] == ["fail", "review", "pass"]
-    assert all("this choice" in codes(result)["low_coverage"].message for result in results)
+    assert all(
+        "chosen from the readings" in codes(result)["low_coverage"].message for result in results
+    )
     straddling = results[1]
     fitting = [each["ppk"] for each in straddling.values["candidates"] if each["fits"]]
     assert straddling.values["ppk_range"] == [min(fitting), max(fitting)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from procap_pipeline.analyses.capability.conventions import default_chart
 from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
 from procap_pipeline.analyses.control import BASELINE_KEY, Baseline, require_two
+from procap_pipeline.analyses.process import Process, assess_process
+from procap_pipeline.analyses.process_marks import Sign, sign_of
 from procap_pipeline.analyses.readings import Readings
 from procap_pipeline.errors import InputError
-from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import EstimationError, Floats, Ints, Mask, Sigma
 from procap_pipeline.stats.control_charts import (
     ChartKind,
@@ -28,7 +30,7 @@ from procap_pipeline.stats.curves.scores import (
     unmasked_scores,
 )
 from procap_pipeline.stats.nelson import describe_rule, nelson_signals
-from procap_pipeline.stats.stability import Evidence, Standard, evidence_of_instability
+from procap_pipeline.stats.stability import Evidence, Standard
 from procap_pipeline.stats.subgroups import Subgroups, form_subgroups
 from procap_pipeline.stats.within import Estimator, within_sigma
 
@@ -51,7 +53,9 @@ class Control:
     location: ControlChart
     spread: ControlChart
     signals: list[Signal]
+    process: Process
     evidence: list[Evidence]
+    """What the chosen rules look for and chance does not explain. A stable process has none."""
     stable: bool
     curve: Curve | None
     """Set if the charts are of normal scores under this curve, and not of the readings."""
@@ -59,6 +63,11 @@ class Control:
     def in_units(self, chart: str, values: Floats) -> Floats:
         """Points or lines of the location chart go back to the readings' unit."""
         return self.curve.at(values) if self.curve and chart == "location" else values
+
+    @cached_property
+    def signs(self) -> list[Sign]:
+        """Where each piece of evidence shows on the charts."""
+        return [sign_of(each, self.process, self.location.scores) for each in self.evidence]
 
     @property
     def signal_count(self) -> int:
@@ -73,17 +82,20 @@ class Control:
 
 def assess_control(
     spec: CapabilitySpec,
-    table: Table,
     readings: Readings,
     estimator: Estimator,
     within: Sigma,
     resolution: float,
     model: Model | None,
+    *,
+    misshapen: bool,
+    streams: int,
 ) -> Control:
+    """Chart the readings and judge their stability, sharing the risk with the other streams."""
     options, groups = spec.control_chart, readings.groups
     setting, baseline = groups, None
     if options.baseline:
-        in_baseline = _baseline_values(options.baseline, table, readings)
+        in_baseline = _baseline_values(options.baseline, readings)
         setting = form_subgroups(np.where(in_baseline, readings.values, np.nan), readings.ids)
         baseline = _baseline_points(setting.ids, setting.sizes, readings)
     try:
@@ -117,10 +129,13 @@ def assess_control(
 
     standard = Standard(options.center, options.sigma, baseline)
     tested = _as_if_normal(model, readings, resolution) if model else (groups, resolution)
-    evidence = evidence_of_instability(*tested, standard, options.rules)
-    stable = not evidence and not (spec.stability == "strict" and signals)
+    process = assess_process(*tested, standard, misshapen=misshapen, charts=streams)
+    evidence = [each for each in process.evidence if each.is_sought_by(options.rules)]
+    stable = not (signals if spec.stability == "strict" else evidence)
+    if stable:
+        evidence = []
     return Control(
-        kind, center, sigma, standard, location, spread, signals, evidence, stable, curve
+        kind, center, sigma, standard, location, spread, signals, process, evidence, stable, curve
     )
 
 
@@ -146,9 +161,10 @@ def _scored(readings: Readings, score: Callable[[Floats], Floats]) -> Subgroups:
     return form_subgroups(scores, readings.ids)
 
 
-def _baseline_values(baseline: Baseline, table: Table, readings: Readings) -> Mask:
+def _baseline_values(baseline: Baseline, readings: Readings) -> Mask:
     ids = np.arange(readings.values.size) if readings.ids is None else readings.ids
-    chosen = baseline.select(table, readings.table_rows, ids, int(ids.max()) + 1, readings.noun)
+    count = int(ids.max()) + 1
+    chosen = baseline.select(readings.table, readings.table_rows, ids, count, readings.noun)
     require_two(chosen & ~np.isnan(readings.values), "reading")
     return chosen
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from procap_pipeline.analyses.capability.study import Study
 from procap_pipeline.analyses.findings import missing_readings, printed_step
+from procap_pipeline.analyses.performance import unproven_sample
 from procap_pipeline.errors import some_of
 from procap_pipeline.formatting import count_of, fixed
 from procap_pipeline.results.outcome import Finding
@@ -15,15 +16,25 @@ from procap_pipeline.stats.indices import normal_indices
 from procap_pipeline.stats.normality import COARSEST_STEP, FEWEST_READINGS
 from procap_pipeline.stats.summary import summarise
 
+_USUAL_READINGS = {"machine": 50, "process": 100}
+
+
+def too_few(study: Study) -> Iterator[Finding]:
+    """Object to a sample that is too small to support a pass."""
+    spec, n = study.spec, study.sample.n
+    if n < FEWEST_READINGS:
+        message = f"{n} readings are too few to check for stability and shape."
+        action = f"Measure at least {_USUAL_READINGS[spec.study]} parts."
+        yield Finding("few_readings", "critical", message, action)
+    else:
+        yield from unproven_sample(spec.acceptance, n, study.judged_index, spec.confidence)
+
 
 def sample_size(study: Study) -> Iterator[Finding]:
     n, machine = study.sample.n, study.spec.study == "machine"
-    wanted = 50 if machine else 100
+    wanted = _USUAL_READINGS[study.spec.study]
     subgroups = study.readings.groups.sizes.size
-    if n < FEWEST_READINGS:
-        message = f"{n} readings are too few to check for stability and shape."
-        yield Finding("few_readings", "critical", message, f"Measure at least {wanted} parts.")
-    elif n < wanted:
+    if n < wanted and not any(too_few(study)):
         message = f"There are {n} readings, and a {study.spec.study} study calls for {wanted}."
         action = "Measure more parts, or judge on the lower confidence bound."
         if study.spec.acceptance.basis == "lower_bound":

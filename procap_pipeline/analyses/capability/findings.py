@@ -5,23 +5,31 @@ from collections.abc import Iterator
 from procap_pipeline.analyses.capability import data_findings
 from procap_pipeline.analyses.capability.model_findings import model_findings
 from procap_pipeline.analyses.capability.study import Study
-from procap_pipeline.analyses.control import cause_in_words, chance_signals, unstable
+from procap_pipeline.analyses.control import chance_signals, consequence_of_instability, unstable
 from procap_pipeline.analyses.findings import no_limits, out_of_specification, printed_step
-from procap_pipeline.analyses.misfit import SIGNIFICANCE, slight_misfit
+from procap_pipeline.analyses.misfit import (
+    SIGNIFICANCE,
+    is_negligible,
+    movement_explains_fit,
+    slight_misfit,
+)
+from procap_pipeline.analyses.process import instability_in_words, process_notes
 from procap_pipeline.formatting import as_given, count_of, fixed, p_clause
 from procap_pipeline.results.outcome import Finding
 
 
-def study_findings(study: Study) -> list[Finding]:
+def process_findings(study: Study) -> list[Finding]:
+    """Return the findings on the process itself, which each stream has for its own."""
+    checks = (_stability, _frozen_limits, _fit, model_findings, _shortfall)
+    findings = [finding for check in checks for finding in check(study)]
+    return [*findings, *data_findings.too_few(study), *data_findings.resolution(study)]
+
+
+def sample_findings(study: Study) -> list[Finding]:
+    """Return the findings on all the readings together."""
     checks = (
-        _stability,
-        _frozen_limits,
-        _fit,
-        model_findings,
         _conformance,
-        _shortfall,
         data_findings.sample_size,
-        data_findings.resolution,
         _limits,
         data_findings.layout,
         data_findings.gaps,
@@ -31,14 +39,18 @@ def study_findings(study: Study) -> list[Finding]:
 
 def _stability(study: Study) -> Iterator[Finding]:
     control, name = study.control, study.readings.describe
+    consequence = consequence_of_instability(study.spec.acceptance.rule)
     if control.evidence:
-        yield unstable(cause_in_words(control.evidence[0], name))
+        yield unstable(instability_in_words(control.process, control.evidence, name), consequence)
     elif not control.stable:
         first = min(int(signal.positions[0]) for signal in control.signals)
         signals = f"{count_of(control.signal_count, 'signal')} from {name(first)} on"
-        yield unstable(f"strict stability allows no signal, and the charts have {signals}")
+        yield unstable(
+            f"strict stability allows no signal, and the charts have {signals}", consequence
+        )
     elif control.signals:
         yield chance_signals(control.signal_count, charts=2)
+    yield from process_notes(control.process, stable=control.stable)
 
 
 def _frozen_limits(study: Study) -> Iterator[Finding]:
@@ -56,7 +68,11 @@ def _fit(study: Study) -> Iterator[Finding]:
     if p_clause(rounded.p) != p_clause(usual.p):
         test += ", allowing for rounding"
     name = f"the {study.model.title} model" if study.model else "the normal"
-    if fit.rejected and study.model:
+    if moving := fit.tests.anderson_darling_moving:
+        test = f"Anderson-Darling {p_clause(moving.p)}, allowing for the moving mean"
+    if moving and not fit.rejected:
+        yield movement_explains_fit(name, rounded.p, moving.p)
+    elif fit.rejected and study.model:
         yield Finding(
             "poor_fit",
             "critical",
@@ -83,7 +99,8 @@ def _fit(study: Study) -> Iterator[Finding]:
             action,
         )
     elif fit.significant:
-        yield slight_misfit(name, test, fit.departure)
+        if is_negligible(sample.n, fit.departure):  # Or else chance explains it, among streams.
+            yield slight_misfit(name, test, fit.departure)
     else:
         yield Finding(
             "rounding_explains_fit",
@@ -95,7 +112,7 @@ def _fit(study: Study) -> Iterator[Finding]:
 
 
 def _conformance(study: Study) -> Iterator[Finding]:
-    return out_of_specification(study.ordered, study.spec.limits)
+    return out_of_specification(study.ordered, study.spec.limits, decisive=True)
 
 
 def _shortfall(study: Study) -> Iterator[Finding]:

@@ -1,26 +1,33 @@
 """How well the model fits, and whether to reject it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
 from procap_pipeline.analyses.misfit import SIGNIFICANCE, is_negligible
+from procap_pipeline.analyses.process import Process
 from procap_pipeline.stats import normality
 from procap_pipeline.stats.base import Estimate, FitTest, Floats
 from procap_pipeline.stats.curves.fit_tests import Bootstrap
+from procap_pipeline.stats.curves.scores import rounded_scores
 from procap_pipeline.stats.frequencies import ChiSquareTest, Histogram, histogram, normal_chi_square
 from procap_pipeline.stats.summary import Summary
 from procap_pipeline.stats.tails import tail_departure
+
+_LEAST_RISK = 0.003
+"""Just above the smallest p that a bootstrap can give."""
 
 
 @dataclass(frozen=True)
 class FitTests:
     anderson_darling: FitTest | None = None
     anderson_darling_rounded: FitTest | None = None
-    """The only one that the judgement rests on."""
+    """The one that the judgement rests on."""
     shapiro_wilk: FitTest | None = None
     kolmogorov_smirnov: FitTest | None = None
     chi_square: ChiSquareTest | None = None
+    anderson_darling_moving: FitTest | None = None
+    """Allowing for a mean that moves. Where it is given, it must reject the model too."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +81,27 @@ def assess_model(
         chi_square=bootstrap.chi_square(classes),
     )
     return Fit(tests, classes, departure, rejected)
+
+
+def among_streams(fit: Fit, streams: int) -> Fit:
+    """Share the risk of a false rejection among the streams."""
+    test = fit.tests.anderson_darling_rounded
+    if fit.rejected and test and test.p >= max(SIGNIFICANCE / streams, _LEAST_RISK):
+        return replace(fit, rejected=False)
+    return fit
+
+
+def allowing_for_movement(
+    fit: Fit, process: Process, model: Model | None, readings: Floats, resolution: float
+) -> Fit:
+    """Test a rejected model again, since the usual test takes the readings as independent."""
+    if not fit.rejected:
+        return fit
+    test = process.shape_test(rounded_scores(model.curve, readings, resolution) if model else None)
+    if test is None:
+        return fit
+    tests = replace(fit.tests, anderson_darling_moving=test)
+    return replace(fit, tests=tests, rejected=test.p < SIGNIFICANCE)
 
 
 def judge_model(

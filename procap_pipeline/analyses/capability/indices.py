@@ -1,6 +1,7 @@
 """A study's indices under their result keys, and the one that is judged."""
 
 import math
+from dataclasses import dataclass, replace
 
 from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
@@ -14,39 +15,89 @@ from procap_pipeline.stats.indices import (
     normal_indices,
     taguchi_index,
 )
+from procap_pipeline.stats.process import intervals
+from procap_pipeline.stats.process.movement import Movement
 from procap_pipeline.stats.summary import Summary
 from procap_pipeline.stats.within import Estimator
 
+OVERALL_COUNTERPARTS = {"cp": "pp", "cpm": "pp", "cpk": "ppk", "cpl": "ppl", "cpu": "ppu"}
 _NEEDS = {"pl": "limits.lower", "pu": "limits.upper", "pm": "both limits and limits.target"}
 
 
-def indices_of_normal(
-    spec: CapabilitySpec, sample: Summary, within: Sigma
-) -> dict[str, Estimate | None]:
+@dataclass(frozen=True)
+class AllIndices:
+    within: Indices
+    overall: Indices
+    k: Estimate | None = None
+    cpm: Estimate | None = None
+
+    def by_key(self, spec: CapabilitySpec) -> dict[str, Estimate | None]:
+        indices = self.within.named("cp") | self.overall.named("pp")
+        indices["cr"] = capability_ratio(finite_index(indices["cp"]))
+        if spec.study == "machine":
+            indices |= {"cm": indices["pp"], "cmk": indices["ppk"]}
+        return indices | {"k": self.k, "cpm": self.cpm}
+
+
+def indices_of_normal(spec: CapabilitySpec, sample: Summary, within: Sigma) -> AllIndices:
     tolerance, confidence, width = spec.tolerance, spec.confidence, spec.sigma_width
-    short, long = (
-        normal_indices(sample, sigma, tolerance, confidence, width)
-        for sigma in (within, sample.sigma)
+    return AllIndices(
+        normal_indices(sample, within, tolerance, confidence, width),
+        normal_indices(sample, sample.sigma, tolerance, confidence, width),
+        centring(sample, tolerance, confidence),
+        taguchi_index(sample, tolerance, confidence, width),
     )
-    return _by_key(spec, short, long) | {
-        "k": centring(sample, tolerance, confidence),
-        "cpm": taguchi_index(sample, tolerance, confidence, width),
-    }
 
 
-def indices_of_model(
-    spec: CapabilitySpec, model: Model, readings: Readings, estimator: Estimator
-) -> dict[str, Estimate | None]:
-    within = model.within(readings.values, readings.ids, estimator)
-    return _by_key(spec, within, model.overall[0]) | {"k": None, "cpm": None}
+def indices_of_model(model: Model, readings: Readings, estimator: Estimator) -> AllIndices:
+    return AllIndices(model.within(readings.values, readings.ids, estimator), model.overall[0])
 
 
-def _by_key(spec: CapabilitySpec, within: Indices, overall: Indices) -> dict[str, Estimate | None]:
-    indices = within.named("cp") | overall.named("pp")
-    indices["cr"] = capability_ratio(finite_index(indices["cp"]))
-    if spec.study == "machine":
-        indices |= {"cm": indices["pp"], "cmk": indices["ppk"]}
-    return indices
+def with_movement(
+    usual: AllIndices, spec: CapabilitySpec, movement: Movement | None, within: Sigma | None
+) -> AllIndices:
+    """Widen the intervals for a mean that moves. `within` is None unless the model is normal."""
+    if movement is None:
+        return usual
+    if within:
+        return _normal_with_movement(usual, spec, movement, within)
+    given = movement, spec.confidence, spec.sigma_width
+    short, long = (intervals.widen_by_analogy(f, *given) for f in (usual.within, usual.overall))
+    return AllIndices(short, long)
+
+
+def with_other_models(
+    own: AllIndices, models: list[Model], movement: Movement | None
+) -> AllIndices:
+    """Widen the overall intervals to take in those of other models that fit."""
+    if not models:
+        return own
+    others = [model.overall[0] for model in models]
+    if movement:
+        given = movement, models[0].spec.confidence, models[0].spec.sigma_width
+        others = [intervals.widen_by_analogy(each, *given) for each in others]
+    by_index = zip(*(vars(each).values() for each in (own.overall, *others)), strict=True)
+    widest = (intervals.envelope(first, rest) for first, *rest in by_index)
+    return replace(own, overall=Indices(*widest))
+
+
+def _normal_with_movement(
+    usual: AllIndices, spec: CapabilitySpec, movement: Movement, within: Sigma
+) -> AllIndices:
+    given, width = (movement, spec.tolerance, spec.confidence), spec.sigma_width
+    return AllIndices(
+        intervals.widen_normal(usual.within, *given, width, within),
+        intervals.widen_normal(usual.overall, *given, width),
+        intervals.widen_centring(usual.k, *given),
+        intervals.widen_taguchi(usual.cpm, *given, width),
+    )
+
+
+def on_overall_index(spec: CapabilitySpec) -> CapabilitySpec:
+    """Return the spec as it is judged under a model that has no within sigma."""
+    key = spec.acceptance.index
+    overall = "ppk" if key == "cpm" else OVERALL_COUNTERPARTS.get(key, key)
+    return spec if overall == key else spec.judging(overall)
 
 
 def index_to_judge(

@@ -7,6 +7,7 @@ from scipy import special
 
 from procap_pipeline.analyses.capability.choice import rivals_of_normal
 from procap_pipeline.analyses.capability.conventions import METHOD_NAMES
+from procap_pipeline.analyses.capability.indices import OVERALL_COUNTERPARTS
 from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.study import Study
 from procap_pipeline.errors import some_of
@@ -19,40 +20,69 @@ from procap_pipeline.stats.curves.indices import IndexRule, limit_scores
 _ENOUGH_FOR_MOMENTS = 100
 _UPSET_BY_ROUNDING = ("lognormal", "boxcox", "generalized_gamma")
 _NAME_A_MODEL = "Choose the model from how the process works, or measure more parts."
-_OVERALL = {"cp": "pp", "cpm": "pp", "cpk": "ppk", "cpl": "ppl", "cpu": "ppu"}
 
 
 def model_findings(study: Study) -> Iterator[Finding]:
     if study.model:
         checks = (_choice, _edge, _range, _percentiles, _coverage, _interval, _ceiling, _methods)
-        for check in checks:
+        for check in (_other_index, *checks):
             yield from check(study, study.model)
-    elif study.spec.distribution == "auto" and study.has_limits and not study.fit.rejected:
-        yield from _rival(study)
-        yield Finding(
-            "low_coverage",
-            "warning",
-            "The normal is kept because its test does not reject it, but the test can miss skew or "
-            "long tails. In simulations with those, auto's 95 % bound held 31 to 82 % of the time.",
-            "Choose the model from how the process works.",
+    if study.spec.distribution == "auto" and study.has_limits and not study.fit.rejected:
+        disagreements = [*([] if study.model else _rival(study)), *_bounds_disagree(study)]
+        yield from disagreements[:1] if not study.models_disagree else ()
+        yield _choice_in_doubt(study)
+
+
+def _bounds_disagree(study: Study) -> Iterator[Finding]:
+    """Where the bound is judged, another model's can hold back a pass but cannot fail it."""
+    acceptance, index = study.spec.acceptance, study.judged_index
+    own = study.by_own_model[acceptance.index]
+    if index and own and acceptance.verdict(index) != acceptance.verdict(own):
+        message = (
+            f"The bound on {study.judged_label} is {_shown(study, own.bound)} under the chosen "
+            f"model, and {_shown(study, index.bound)} under another that fits."
         )
+        yield Finding("models_disagree", "critical", message, _NAME_A_MODEL, either_way=True)
+
+
+def _choice_in_doubt(study: Study) -> Finding:
+    allowance = "do not allow for"
+    if study.other_models:
+        allowance = f"allow for {count_of(len(study.other_models), 'other model')}, but not for"
+    message = (
+        f"The model was chosen from the readings. The overall intervals {allowance} a tail that "
+        "is longer than the sample shows."
+    )
+    action = "Choose the model from how the process works."
+    return Finding("low_coverage", "warning", message, action)
+
+
+def _other_index(study: Study, model: Model) -> Iterator[Finding]:
+    if study.asked_index == study.spec.acceptance.index:
+        return
+    asked = study.labels[study.asked_index]
+    message = f"The {model.title} model has no {asked}, so {study.judged_label} is judged instead."
+    if study.asked_index == "cpm":
+        message += " That takes no account of the target."
+        clause = f"{asked} cannot be computed for these readings"
+        yield Finding("index_replaced", "critical", message, "Judge on ppk.", clause)
+    else:
+        yield Finding("index_replaced", "warning", message)
 
 
 def _rival(study: Study) -> Iterator[Finding]:
     """A pass under the normal must also hold under every model that is likelier."""
-    acceptance, index = study.spec.acceptance, study.judged_index
+    acceptance = study.spec.acceptance
+    index = study.by_own_model[acceptance.index]
     if index is None or acceptance.verdict(index) != "pass":
         return
     # Rivals have only overall indices. Any other is taken to fall in proportion.
-    key = _OVERALL.get(acceptance.index, acceptance.index)
+    key = OVERALL_COUNTERPARTS.get(acceptance.index, acceptance.index)
     overall = study.indices[key]
     assert overall  # It needs no limit that the judged index does not.
-    on_overall = acceptance.model_copy(update={"index": key})
     found = [
         (acceptance.judged(judged) * (index.estimate / overall.estimate), rival.title)
-        for rival in rivals_of_normal(
-            study.spec.model_copy(update={"acceptance": on_overall}), study.ordered
-        )
+        for rival in rivals_of_normal(study.spec.judging(key), study.ordered)
         if (judged := rival.judged)
     ]
     if found and (worst := min(found))[0] < acceptance.pass_at:
@@ -79,12 +109,6 @@ def _choice(study: Study, model: Model) -> Iterator[Finding]:
     else:
         action = f"If it suits the process, set distribution: {model.name}."
         yield Finding("model_chosen", "info", f"{message}.", action)
-    if study.has_limits:
-        message = (
-            "The limits do not allow for this choice: in simulations, such a 95 % interval held "
-            "65 to 84 % of the time."
-        )
-        yield Finding("low_coverage", "warning", message)
 
 
 def _edge(study: Study, model: Model) -> Iterator[Finding]:

@@ -1,9 +1,12 @@
 """The series that the charts need, thinned so that a result's size has a limit."""
 
+from functools import partial
+
 import numpy as np
 from scipy import special
 
 from procap_pipeline.analyses.capability.study import Study
+from procap_pipeline.analyses.process_marks import fitted_path, rings_on
 from procap_pipeline.stats.base import Floats
 from procap_pipeline.stats.control_charts import ControlChart
 from procap_pipeline.stats.normality import plotting_positions
@@ -13,23 +16,29 @@ _PERCENTS = (0.1, 1, 10, 50, 90, 99, 99.9)
 
 
 def plot_data(study: Study) -> dict[str, object]:
-    control, options = study.control, study.spec.quantile_plot
+    options = study.spec.quantile_plot
     ranks = thin_ranks(study.sample.n)
     positions = plotting_positions(study.sample.n, options.rank_adjustment, options.size_adjustment)
-    baseline_end = None
-    if (baseline := control.standard.baseline) is not None:
-        inside = np.flatnonzero(baseline)
-        if inside[-1] + 1 == inside.size < baseline.size:
-            baseline_end = study.readings.groups.ids[inside[-1]] + 1
     ordered, positions = study.ordered[ranks], positions[ranks]
-    return {
-        "location": _series(study, "location", control.location),
-        "spread": _series(study, "spread", control.spread),
-        "baseline_end": baseline_end,
+    return control_data(study) | {
         "histogram": study.fit.histogram,
         "ordered": ordered,
         "positions": positions,
         "model": _model(study, ordered, positions),
+    }
+
+
+def control_data(study: Study) -> dict[str, object]:
+    """Return what the two control charts need."""
+    control, baseline_end = study.control, None
+    if (baseline := control.standard.baseline) is not None:
+        inside = np.flatnonzero(baseline)
+        if inside[-1] + 1 == inside.size < baseline.size:
+            baseline_end = study.readings.groups.ids[inside[-1]] + 1
+    return {
+        "location": _series(study, "location", control.location),
+        "spread": _series(study, "spread", control.spread),
+        "baseline_end": baseline_end,
     }
 
 
@@ -54,16 +63,23 @@ def _model(study: Study, ordered: Floats, positions: Floats) -> dict[str, object
 
 
 def _series(study: Study, name: str, chart: ControlChart) -> dict[str, object]:
-    readings = study.readings
-    shown = thin_series(chart.points)
+    readings, control = study.readings, study.control
+    shown, marks = thin_series(chart.points), {}
+    if not control.stable:
+        # Thinning must keep whatever makes the process unstable.
+        ringed = rings_on(name, control.signs)
+        firsts = [signal.positions[:1] for signal in control.signals if signal.chart == name]
+        shown = np.unique(np.concatenate([shown, ringed, *firsts]))
+        path = fitted_path(name, chart.points, control.process, partial(control.in_units, name))
+        marks = {"marked": readings.groups.ids[ringed] + 1, "path": path}
     sizes = readings.groups.sizes[shown]
     # The lowest rule is written last, and so is the one shown at a point that breaks several.
     rules = np.zeros(chart.points.size, dtype=int)
-    for signal in reversed(study.control.signals):
+    for signal in reversed(control.signals):
         if signal.chart == name:
             rules[signal.positions] = signal.rule
-    values = study.control.in_units(name, chart.points[shown])
-    if name == "location" and study.control.curve:
+    values = control.in_units(name, chart.points[shown])
+    if name == "location" and control.curve:
         values = np.where(sizes == 1, readings.groups.means[shown], values)
     return {
         "points": readings.groups.ids[shown] + 1,
@@ -72,4 +88,5 @@ def _series(study: Study, name: str, chart: ControlChart) -> dict[str, object]:
         "values": values,
         "rules": rules[shown],
         "thinned": shown.size < chart.points.size,
+        **marks,
     }

@@ -5,18 +5,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from procap_pipeline.analyses.labels import reading_label
-from procap_pipeline.analyses.layers import CONTROL_LINES, signal_points, step_ends
+from procap_pipeline.analyses.capability.control_plots import control_charts
+from procap_pipeline.analyses.labels import reading_label, with_unit
 from procap_pipeline.charts.model import Axis, Bars, Chart, Layer, Line, Mark, Points, Style
-from procap_pipeline.formatting import as_given, capitalised, fixed, reading_decimals
+from procap_pipeline.formatting import as_given, capitalised
 from procap_pipeline.results.study import Result
 from procap_pipeline.stats.base import Floats
 
-_TITLES = {
-    "xbar_r": {"location": "Subgroup means (Xbar)", "spread": "Subgroup ranges (R)"},
-    "xbar_s": {"location": "Subgroup means (Xbar)", "spread": "Subgroup standard deviations (S)"},
-    "i_mr": {"location": "Individual readings (I)", "spread": "Moving ranges (MR)"},
-}
 _LIMIT_MARKS: dict[str, tuple[str, Style]] = {
     "lower_boundary": ("Boundary", "center"),
     "lower": ("LSL", "limit"),
@@ -24,73 +19,43 @@ _LIMIT_MARKS: dict[str, tuple[str, Style]] = {
     "upper": ("USL", "limit"),
     "upper_boundary": ("Boundary", "center"),
 }
+_BOX_POINTS = ("minimum", "lower_quartile", "median", "upper_quartile", "maximum")
 
 
 def charts(result: Result) -> dict[str, Chart]:
-    return {
-        "location": _control_chart(result, "location"),
+    found = control_charts(result) | {
         "histogram": _histogram(result),
-        "spread": _control_chart(result, "spread"),
         "probability": _probability_plot(result),
         "quantile_quantile": _quantile_plot(result),
         "probability_probability": _probability_probability_plot(result),
     }
+    return found | {"streams": _box_plots(result)} if result.values.get("streams") else found
 
 
-def _control_chart(result: Result, name: str) -> Chart:
-    chart, series = result.values["control_chart"], result.plot_data[name]
-    x, y = np.array(series["points"], float), np.array(series["values"], float)
-    rules = np.array(series["rules"])
-    signals = rules > 0
-    # The line breaks at a missing reading, unless thinning has left gaps everywhere.
-    gaps = np.flatnonzero((np.diff(x) > 1) & (not series["thinned"])) + 1
-    layers: list[Layer] = [
-        Line(np.insert(x, gaps, np.nan), np.insert(y, gaps, np.nan)),
-        Points(x[~signals], y[~signals]),
-        signal_points(x, y, rules),
-        *_control_lines(result, name),
-    ]
-    if end := result.plot_data["baseline_end"]:
-        layers.append(Mark(end + 0.5, "End of baseline", "target"))
-
-    labels, ticks = series["labels"], None
-    if labels and labels != [str(point) for point in series["points"]]:
-        ticks = list(zip(x.tolist(), labels, strict=True))
-    noun = "Reading" if chart["kind"] == "i_mr" else "Subgroup"
-    if series["thinned"]:
-        noun += " (the lowest and highest of each stretch)"
-    elif len(chart["limits"]) > 1:
-        noun += f" (labels are for size {_usual_limits(result)['size']})"
-    across = Axis(noun, ticks, minimum=x[0] - 0.5, whole_numbers=True)
-    title = _TITLES[chart["kind"]][name]
-    if result.values.get("model") and name == "spread":
-        title += " of normal scores"
-    elif result.values.get("model") and chart["kind"] != "i_mr":
-        title += " on the model's scale"
-    return Chart(title, layers, across, shape="wide")
+def _reading_label(result: Result) -> str:
+    return with_unit("Margin", result) if result.values.get("margin") else reading_label(result)
 
 
-def _control_lines(result: Result, name: str) -> list[Line]:
-    """Limits that step with the subgroup size. Their labels are for the usual size."""
-    values, series = result.values, result.plot_data[name]
-    by_size = {limits["size"]: limits for limits in values["control_chart"]["limits"]}
-    usual = _usual_limits(result)
-    decimals = reading_decimals(values["resolution"] or 0, values["sigma_overall"]) + 1
-    decimals = 2 if values.get("model") and name == "spread" else decimals
-    steps = step_ends(np.array(series["points"], float))
-    lines = []
-    for line, (label, style) in CONTROL_LINES.items():
-        levels = np.array([by_size[size][f"{name}_{line}"] for size in series["sizes"]], float)
-        if not np.isnan(levels).all():
-            level = usual[f"{name}_{line}"]
-            label += "" if level is None else f" {fixed(level, decimals if level else 0)}"
-            lines.append(Line(steps, np.repeat(levels, 2), style, end_label=label))
-    return lines
-
-
-def _usual_limits(result: Result) -> dict[str, Any]:
-    by_size: list[dict[str, Any]] = result.values["control_chart"]["limits"]
-    return max(by_size, key=lambda limits: (limits["size"] > 1, limits["count"], limits["size"]))
+def _box_plots(result: Result) -> Chart:
+    """Each stream's quartiles, with whiskers to its extreme readings."""
+    streams, limits = result.values["streams"], result.values["limits"]
+    layers: list[Layer] = []
+    for place, stream in enumerate(streams):
+        if not stream["n"]:
+            continue
+        low, first, median, third, high = (stream[key] for key in _BOX_POINTS)
+        x = place + 0.3 * np.array([0, 0, np.nan, 0, 0, np.nan, -1, 1, 1, -1, -1, np.nan, -1, 1])
+        y = [low, first, None, third, high, None, first, first, third, third, first, None]
+        is_worst = len(streams) > 1 and stream["name"] == result.values["worst_stream"]
+        style: Style = "model" if is_worst else "data"
+        layers.append(Line(x, [*y, median, median], style, "Worst" if is_worst else None))
+    for key in ("lower", "upper"):
+        if (limit := limits[key]) is not None:
+            label = f"{_LIMIT_MARKS[key][0]} {as_given(limit)}"
+            layers.append(Line([-0.5, len(streams) - 0.5], [limit] * 2, "limit", end_label=label))
+    names = [stream["name"] for stream in streams]
+    across = Axis(result.settings["columns"]["stream"], categories=names)
+    return Chart("Streams against the limits", layers, across, Axis(_reading_label(result)), "wide")
 
 
 def _histogram(result: Result) -> Chart:
@@ -123,7 +88,7 @@ def _histogram(result: Result) -> Chart:
         layers.append(curve(values["sigma_overall"], "model", "Overall"))
         layers.append(curve(values["sigma_within"], "second_model", "Within"))
     counts = Axis("Readings", minimum=0, whole_numbers=True)
-    return Chart("Histogram", layers, Axis(reading_label(result)), counts, "narrow")
+    return Chart("Histogram", layers, Axis(_reading_label(result)), counts, "narrow")
 
 
 def _model_probability_plot(result: Result) -> Chart:
@@ -136,7 +101,7 @@ def _model_probability_plot(result: Result) -> Chart:
         if place is not None
     ]
     layers: list[Layer] = [Line(ends, ends, "model"), Points(_ordered(result), expected)]
-    axes = Axis(reading_label(result)), Axis("Percent below", ticks)
+    axes = Axis(_reading_label(result)), Axis("Percent below", ticks)
     return Chart(f"{capitalised(title)} probability plot", layers, *axes, "narrow")
 
 
@@ -154,7 +119,7 @@ def _probability_plot(result: Result) -> Chart:
         Points(ordered, scores),
     ]
     up = Axis("Percent below", ticks)
-    return Chart("Normal probability plot", layers, Axis(reading_label(result)), up, "narrow")
+    return Chart("Normal probability plot", layers, Axis(_reading_label(result)), up, "narrow")
 
 
 def _quantile_plot(result: Result) -> Chart:

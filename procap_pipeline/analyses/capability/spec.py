@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import Field, PositiveInt, model_validator
 
-from procap_pipeline.analyses.acceptance import Acceptance
+from procap_pipeline.analyses.acceptance import ProcessAcceptance
 from procap_pipeline.analyses.capability.conventions import Convention
 from procap_pipeline.analyses.control import Baseline, Stability
 from procap_pipeline.errors import InputError, Problem
@@ -46,6 +46,10 @@ class CapabilityColumns(Columns):
     """The readings, in time order. Or a list of columns, where each row is a subgroup."""
     subgroup: Name | None = None
     """Rows with the same text here form a subgroup."""
+    stream: Name | None = None
+    """The cavity, spindle or head that made the part. The worst stream decides."""
+    bonus: Name | None = None
+    """Each part's bonus tolerance, which is added to the upper limit."""
 
 
 class ControlChartOptions(SpecModel):
@@ -98,6 +102,8 @@ class CapabilitySpec(Spec):
     gage: Name | None = None
     """The spec of the gage's own study. If that fails, this cannot pass."""
     limits: Limits = Limits()
+    limits_by_part: ListOf[Literal["lower", "upper"]] = []
+    """The limits that differ from part to part in the data. By default the data shows which."""
     subgroup_size: PositiveInt | None = None
     """Consecutive rows in each subgroup, where no column names the subgroups."""
     study: Literal["process", "machine"] = "process"
@@ -119,14 +125,19 @@ class CapabilitySpec(Spec):
     resolution: Annotated[Number, Field(ge=0)] | None = None
     """The step to which readings are rounded. By default it is found from them."""
     stability: Stability = "default"
-    """By default signals that chance explains do not count. `strict` counts every one."""
+    """By default signals that chance explains do not count. `strict` goes by signals alone."""
     control_chart: ControlChartOptions = ControlChartOptions()
     quantile_plot: QuantilePlotOptions = QuantilePlotOptions()
-    acceptance: Acceptance = Acceptance()
+    acceptance: ProcessAcceptance = ProcessAcceptance()
 
     @property
     def tolerance(self) -> Tolerance:
         return Tolerance(self.limits.lower, self.limits.upper, self.limits.target)
+
+    def judging(self, index: str) -> Self:
+        """Return a copy that judges another index against the same thresholds."""
+        acceptance = self.acceptance.model_copy(update={"index": index})
+        return self.model_copy(update={"acceptance": acceptance})
 
     @model_validator(mode="after")
     def _suits_the_distribution(self) -> Self:
@@ -165,9 +176,27 @@ class CapabilitySpec(Spec):
         if len(columns) > 1 and self.subgroup_size not in (None, len(columns)):
             message = f"Each row is a subgroup of {len(columns)}. Remove subgroup_size."
             problems.append(Problem(message, key=("subgroup_size",)))
-        if self.columns.subgroup in columns:
-            message = "columns.subgroup names the column of readings. Name another, or remove it."
-            problems.append(Problem(message, key=("columns", "subgroup")))
+        for role in ("subgroup", "stream", "bonus"):
+            if getattr(self.columns, role) in columns:
+                message = (
+                    f"columns.{role} names the column of readings. Name another, or remove it."
+                )
+                problems.append(Problem(message, key=("columns", role)))
         if problems:
             raise InputError(*problems)
+        return self
+
+    @model_validator(mode="after")
+    def _limits_by_part_have_columns(self) -> Self:
+        columns = self.columns
+        sources = {
+            "lower": columns.lower_limit,
+            "upper": columns.upper_limit or columns.plus_tolerance,
+        }
+        for side in self.limits_by_part:
+            if not sources[side] or getattr(self.limits, side) is not None:
+                message = (
+                    f"limits_by_part: {side} needs columns.{side}_limit, and no limits.{side}."
+                )
+                raise InputError(message, key=("limits_by_part",))
         return self

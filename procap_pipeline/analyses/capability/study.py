@@ -13,18 +13,27 @@ from procap_pipeline.analyses.capability.choice import (
 )
 from procap_pipeline.analyses.capability.control import Control, assess_control
 from procap_pipeline.analyses.capability.conventions import default_estimator, index_labels
-from procap_pipeline.analyses.capability.fit import Fit, assess_model, assess_normal
+from procap_pipeline.analyses.capability.fit import (
+    Fit,
+    allowing_for_movement,
+    among_streams,
+    assess_model,
+    assess_normal,
+)
 from procap_pipeline.analyses.capability.indices import (
     finite_index,
     index_to_judge,
     indices_of_model,
     indices_of_normal,
+    on_overall_index,
+    with_movement,
+    with_other_models,
 )
 from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
-from procap_pipeline.analyses.readings import Readings, resolution_of, take_readings
+from procap_pipeline.analyses.readings import Readings, resolution_of
 from procap_pipeline.errors import InputError
-from procap_pipeline.sources.table import Table
+from procap_pipeline.results.outcome import Verdict
 from procap_pipeline.stats.base import Estimate, Floats, Sigma
 from procap_pipeline.stats.indices import Tolerance
 from procap_pipeline.stats.summary import Summary, summarise
@@ -48,13 +57,25 @@ class Study:
     indices: dict[str, Estimate | None]
     unbounded: float | None
     """Plus or minus infinity, if the judged index is that."""
+    textbook: dict[str, Estimate | None]
+    """The indices whose usual intervals were widened, with those intervals."""
     control: Control
     fit: Fit
+    asked_index: str
+    """The index that the spec names. `spec` has another if `auto`'s choice lacks this one."""
+    other_models: list[Model]
+    """Under `auto`, the other models that fit, and that the intervals allow for."""
+    by_own_model: dict[str, Estimate | None]
+    """The indices before they allow for those."""
 
     @property
     def labels(self) -> dict[str, str]:
         machine = self.spec.study == "machine"
         return index_labels(self.spec.convention, machine=machine, stable=self.control.stable)
+
+    @property
+    def is_normal(self) -> bool:
+        return self.model is None and not self.fit.rejected
 
     @property
     def has_limits(self) -> bool:
@@ -64,6 +85,12 @@ class Study:
     def judged_index(self) -> Estimate | None:
         """None if there are no limits to judge against, or if it is infinite."""
         return self.indices[self.spec.acceptance.index]
+
+    @property
+    def verdict(self) -> Verdict:
+        """That of the judged index alone."""
+        index = self.judged_index or (Estimate(self.unbounded) if self.unbounded else None)
+        return self.spec.acceptance.verdict(index) if index else "none"
 
     @property
     def judged_label(self) -> str:
@@ -85,31 +112,54 @@ class Study:
         return [each.model for each in self.candidates if each.fits and each.model]
 
 
-def compute_study(spec: CapabilitySpec, table: Table) -> Study:
-    readings = _readings(spec, table)
+def compute_study(spec: CapabilitySpec, readings: Readings, streams: int = 1) -> Study:
+    """`streams` counts the studies like this one that share the risk of a false alarm."""
     ordered = np.sort(readings.values[~np.isnan(readings.values)])
     sample = summarise(ordered)
     resolution = resolution_of(ordered, spec.resolution)
     estimator = _estimator(spec, readings)
     within = within_sigma(readings.groups, estimator)
 
-    model, tried = None, []
+    model, tried, asked_index = None, [], spec.acceptance.index
     if spec.distribution in ("normal", "auto"):
-        indices = indices_of_normal(spec, sample, within)
-        fit = assess_normal(spec, ordered, sample, resolution, indices[spec.acceptance.index])
+        usual = indices_of_normal(spec, sample, within)
+        fit = assess_normal(spec, ordered, sample, resolution, usual.by_key(spec)[asked_index])
+        fit = among_streams(fit, streams)
         if (
             spec.distribution == "auto"
             and fit.rejected
             and not normal_but_for_one(ordered, resolution)
         ):
-            tried = candidates(spec, ordered, resolution)
+            tried = candidates(on_overall_index(spec), ordered, resolution)
             model = tried[0].model if tried[0].fits else None
     else:
         model = named_model(spec, readings, ordered, resolution)
     if model:
-        indices = indices_of_model(spec, model, readings, estimator)
+        spec, usual = model.spec, indices_of_model(model, readings, estimator)
         fit = assess_model(model, ordered, resolution, tried[0].bootstrap if tried else None)
+        fit = among_streams(fit, streams)
 
+    control = assess_control(
+        spec,
+        readings,
+        estimator,
+        within,
+        resolution,
+        model,
+        misshapen=bool(fit.rejected),
+        streams=streams,
+    )
+    if not control.stable:
+        in_time_order = readings.groups.readings
+        fit = allowing_for_movement(fit, control.process, model, in_time_order, resolution)
+
+    others = []
+    if spec.distribution == "auto" and usual.overall.worst_side:
+        found = tried or candidates(spec, ordered, resolution)
+        others = [c.model for c in found if c.fits and c.model and c.model is not model]
+    own = with_movement(usual, spec, control.process.movement, None if model else within)
+    wide = with_other_models(own, others, control.process.movement)
+    indices, textbook = wide.by_key(spec), {} if wide is usual else usual.by_key(spec)
     judged = index_to_judge(spec, indices, model)
     return Study(
         spec=spec,
@@ -124,19 +174,12 @@ def compute_study(spec: CapabilitySpec, table: Table) -> Study:
         candidates=tried,
         indices={key: finite_index(index) for key, index in indices.items()},
         unbounded=judged.estimate if judged and math.isinf(judged.estimate) else None,
-        control=assess_control(spec, table, readings, estimator, within, resolution, model),
+        textbook={key: finite_index(old) for key, old in textbook.items() if old != indices[key]},
+        control=control,
         fit=fit,
-    )
-
-
-def _readings(spec: CapabilitySpec, table: Table) -> Readings:
-    return take_readings(
-        table,
-        spec.columns.by_role()["value"],
-        spec.limits,
-        spec.columns.subgroup,
-        spec.subgroup_size,
-        as_individuals=spec.within == "moving_range" or spec.control_chart.kind == "i_mr",
+        asked_index=asked_index,
+        other_models=others,
+        by_own_model=indices if own is wide else own.by_key(spec),
     )
 
 

@@ -1,6 +1,7 @@
 """The figures of a capability study, under the keys of its stored result."""
 
 import numpy as np
+from scipy import special
 
 from procap_pipeline.analyses.capability import conventions
 from procap_pipeline.analyses.capability.choice import Candidate
@@ -9,6 +10,7 @@ from procap_pipeline.analyses.capability.study import Study
 from procap_pipeline.stats.base import EstimationError, Sigma
 from procap_pipeline.stats.curves.indices import limit_scores
 from procap_pipeline.stats.indices import (
+    Indices,
     ZScores,
     expected_ppm,
     normal_indices,
@@ -16,6 +18,8 @@ from procap_pipeline.stats.indices import (
     with_bench,
     z_scores,
 )
+from procap_pipeline.stats.process.between import anova_sigmas, between_within
+from procap_pipeline.stats.process.intervals import widen_normal
 from procap_pipeline.stats.subgroups import form_subgroups
 from procap_pipeline.stats.within import Estimator, within_sigma
 
@@ -44,16 +48,15 @@ def study_values(study: Study) -> dict[str, object]:
         "ppm_observed": observed.total,
         "ppm": {"observed": observed, "within": expected_ppm(within), "overall": expected},
         "z": {"within": within, "overall": overall},
-        "stable": study.control.stable,
+        "between_within": _between_within(study),
         "distribution": "normal",
         "parameters": {"mu": sample.mean, "sigma": sample.deviation},
         "model": None,
         **(_model(study.model) if study.model else {}),
         "candidates": [_candidate(each) for each in study.candidates],
         "ppk_range": study.ppk_range,
-        "model_rejected": study.fit.rejected,
-        "fit_tests": study.fit.tests,
-        "control_chart": _control_chart(study),
+        **process_values(study),
+        "textbook": study.textbook | _textbook_tests(study),
         "conventions": _conventions(study),
         "limits": vars(spec.limits),
         "acceptance": spec.acceptance.stored(),
@@ -63,6 +66,44 @@ def study_values(study: Study) -> dict[str, object]:
         "confidence": spec.confidence,
         "sigma_width": spec.sigma_width,
         "labels": study.labels,
+    }
+
+
+def process_values(study: Study) -> dict[str, object]:
+    """Return the keys that describe one stream's course in time, and its shape."""
+    return {
+        "stable": study.control.stable,
+        **study.control.process.stored(normal=study.is_normal),
+        "model_rejected": study.fit.rejected,
+        "fit_tests": study.fit.tests,
+        "control_chart": _control_chart(study),
+    }
+
+
+def _textbook_tests(study: Study) -> dict[str, object]:
+    if not (test := study.fit.tests.chi_square):
+        return {}
+    return {"fit_tests": {"chi_square": {"p": float(special.chdtrc(test.df, test.statistic))}}}
+
+
+def _between_within(study: Study) -> dict[str, object] | None:
+    spec, groups = study.spec, study.readings.groups
+    if groups.are_individuals or not (found := between_within(groups, study.within)):
+        return None
+    indices = Indices(None, None, None, None)
+    if study.model is None:
+        given = study.tolerance, spec.confidence, spec.sigma_width
+        indices = normal_indices(study.sample, found.sigma, *given, found.effective_n)
+        if movement := study.control.process.movement:
+            indices = widen_normal(indices, movement, *given, found.sigma)
+    by_anova = anova_sigmas(groups)
+    return {
+        "sigma_means": found.sigma_means,
+        "sigma_between": found.sigma_between,
+        "sigma": found.sigma.value,
+        "cp": indices.potential,
+        "cpk": indices.worst_side,
+        "anova": {"sigma_between": by_anova[0], "sigma_within": by_anova[1]},
     }
 
 
@@ -138,7 +179,15 @@ def _control_chart(study: Study) -> dict[str, object]:
             }
             for signal in control.signals
         ],
-        "instability": [{"cause": found.cause, "p": found.p} for found in control.evidence],
+        "instability": [
+            {
+                "cause": found.cause,
+                "p": found.p,
+                "chart": sign.chart,
+                "points": readings.groups.ids[sign.positions] + 1,
+            }
+            for found, sign in zip(control.evidence, control.signs, strict=True)
+        ],
     }
 
 

@@ -1,0 +1,109 @@
+"""Split a study into its streams, such as a mould's cavities, and study each alone."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from procap_pipeline.analyses.capability.spec import CapabilitySpec
+from procap_pipeline.analyses.capability.study import Study, compute_study
+from procap_pipeline.analyses.readings import Readings
+from procap_pipeline.errors import InputError, quote
+from procap_pipeline.sources.names import fold
+from procap_pipeline.stats.base import EstimationError, Floats, Ints
+
+MOST_STREAMS = 256
+_KEY = ("columns", "stream")
+
+
+@dataclass(frozen=True)
+class Stream:
+    name: str
+    title: str
+    """Such as "Cavity 3"."""
+    readings: Floats
+    study: Study | None
+    problem: str | None = None
+    """Why it has no study."""
+
+
+def split_streams(spec: CapabilitySpec, pooled: Study) -> list[Stream]:
+    """Return the streams in natural order. Raises InputError if none can be studied."""
+    column, readings = spec.columns.stream, pooled.readings
+    assert column
+    members = _members(readings, column)
+    # A few readings would give a wrong step by chance.
+    spec = spec.model_copy(update={"resolution": pooled.resolution})
+    streams = []
+    for name in sorted(members, key=_natural_order):
+        own = _own_readings(readings, members[name])
+        title = name if fold(column) in fold(name) else f"{column} {name}"
+        present = own.values[~np.isnan(own.values)]
+        try:
+            study = compute_study(_own_spec(spec, own), own, len(members))
+        except (EstimationError, InputError) as error:
+            streams.append(Stream(name, title, present, None, str(error)))
+        else:
+            streams.append(Stream(name, title, present, study))
+    if not any(stream.study for stream in streams):
+        first = streams[0]
+        message = (
+            f"No stream in column {quote(column)} can be studied. {first.title}: {first.problem}"
+        )
+        raise InputError(message, key=_KEY)
+    return streams
+
+
+def _members(readings: Readings, column: str) -> dict[str, Ints]:
+    """Return the places of each stream's values. Names that differ only in case are one."""
+    table = readings.table
+    labels, unnamed = table.labels(column), table.missing(column)
+    measured = np.bincount(readings.table_rows, ~np.isnan(readings.values), len(table)) > 0
+    if (lost := measured & unnamed).any():
+        reason = (
+            "This reading has no stream. Fill in the cell, or list the column under data.fill_down."
+        )
+        table.refuse(lost, column, lambda _: reason)
+
+    codes_by_name: dict[str, list[int]] = {}
+    for code in np.unique(labels.codes[~unnamed & ~table.excluded]).tolist():
+        codes_by_name.setdefault(fold(labels.names[code]), []).append(code)
+    if len(codes_by_name) > MOST_STREAMS:
+        raise InputError(
+            f"Column {quote(column)} names {len(codes_by_name):,} streams, and a study takes up to "
+            f"{MOST_STREAMS}. Name the column of cavities, spindles or heads.",
+            key=_KEY,
+        )
+    owners = labels.codes[readings.table_rows]
+    return {
+        labels.names[codes[0]]: np.isin(owners, codes).nonzero()[0]
+        for codes in codes_by_name.values()
+    }
+
+
+def _own_readings(readings: Readings, places: Ints) -> Readings:
+    """A stream keeps the subgroups only if it has several readings in most of them."""
+    ids, names = None, None
+    values = readings.values[places]
+    if readings.ids is not None:
+        used, codes = np.unique(readings.ids[places], return_inverse=True)
+        if np.median(np.bincount(codes, ~np.isnan(values))) >= 2:
+            ids = codes
+            names = [
+                readings.names[id_] if readings.names else str(id_ + 1) for id_ in used.tolist()
+            ]
+    rows = readings.table_rows[places]
+    return Readings(values, readings.with_excluded[places], readings.table, rows, ids, names)
+
+
+def _own_spec(spec: CapabilitySpec, readings: Readings) -> CapabilitySpec:
+    if readings.ids is not None:
+        return spec
+    chart = spec.control_chart.model_copy(update={"kind": None})
+    return spec.model_copy(update={"within": None, "control_chart": chart})
+
+
+def _natural_order(name: str) -> list[tuple[str, int, str]]:
+    """Put "2" before "10", and "A2" before "A10"."""
+    parts = re.findall(r"([^0-9]*)0*([0-9]*)", name.casefold())
+    return [(text, len(digits), digits) for text, digits in parts]
