@@ -11,6 +11,7 @@ import procap_pipeline as procap
 from procap_pipeline.stats.bayes.grid import integrate
 from procap_pipeline.stats.bayes.marginals import Marginal
 from procap_pipeline.stats.bayes.posterior import posterior_of
+from procap_pipeline.stats.bayes.stepped import SteppedPosterior
 from procap_pipeline.stats.indices import Tolerance
 
 STUDIES, WHOLE_STUDIES = 500, 120
@@ -38,7 +39,9 @@ def simulate(n: int, shape: float, step: float) -> np.ndarray:
     for seed in range(STUDIES):
         readings = THRESHOLD + rng.weibull(shape, n)
         readings = np.rint(readings / step) * step if step else readings
-        models, weights = integrate(posterior_of(np.sort(readings), step, 0.0), thresholds=55)
+        posterior = posterior_of(np.sort(readings), step, 0.0)
+        posterior = SteppedPosterior.of(posterior, step) if step else posterior
+        models, weights = integrate(posterior, thresholds=55)
         indices = models.indices(Tolerance(upper=upper_limit(shape)))
         ppk = Marginal.of(indices["ppk"], weights).summary(0.95)
         held.append([ppk.lower <= TRUE_PPK <= ppk.upper, ppk.bound <= TRUE_PPK])

@@ -7,13 +7,13 @@ from procap_pipeline.stats.bayes.grid import integrate
 from procap_pipeline.stats.bayes.marginals import Marginal
 from procap_pipeline.stats.bayes.posterior import posterior_of
 from procap_pipeline.stats.indices import Tolerance
-from studies.frame import ROUNDED, case, draw, holds
+from studies.frame import case, draw, holds
 
 
-def posterior(rng, truth, n, step=0):
+def posterior(rng, truth, n):
     """The limits are the true 0.135th and 99.865th percentiles, so Pp is 1."""
-    ordered = np.sort(draw(rng, truth, n, step))
-    models, weights = integrate(posterior_of(ordered, step * truth.std(), 0.0), thresholds=55)
+    ordered = np.sort(draw(rng, truth, n))
+    models, weights = integrate(posterior_of(ordered, 0.0, 0.0), thresholds=55)
     pp = models.indices(Tolerance(*truth.ppf([0.00135, 0.99865])))["pp"]
     shape, threshold = truth.args
 
@@ -30,9 +30,7 @@ def posterior(rng, truth, n, step=0):
 
 CASES = {
     "bayes": {
-        f"{n}, shape {shape}{', rounded' * bool(step)}": case(
-            400, posterior, stats.weibull_min(shape, 20), n, step
-        )
-        for n, shape, step in [(30, 2, 0), (125, 2, 0), (125, 4, 0), (125, 2, ROUNDED)]
+        f"{n}, shape {shape}": case(400, posterior, stats.weibull_min(shape, 20), n)
+        for n, shape in [(30, 2), (125, 2), (125, 4)]
     }
 }

@@ -175,7 +175,8 @@ def test_tied_minima_keep_the_threshold_half_a_step_below():
     readings = weibull(60, 1, scale=0.5).round(1)
     assert (readings == 20).sum() > 3
     result = bayes(readings, limits={"upper": 30})
-    assert 19.9 < result.values["parameters"]["threshold"]["upper"] <= 19.95
+    assert 19.9 < result.values["textbook"]["parameters"]["threshold"]["upper"] <= 19.95
+    assert 19.95 < result.values["parameters"]["threshold"]["upper"] <= 20.05
     assert result.values["ml"] is None
     assert "no maximum" in codes(result)["no_ml_fit"].message
     assert result.verdict == "pass"
@@ -186,17 +187,11 @@ def test_a_pass_that_rests_on_rounding_is_held_back():
     result = bayes(
         (3 * weibull(125, 1)).round() / 3, limits={"upper": median + 1.5 * (high - median)}
     )
-    assert result.values["ppk"]["estimate"] > 1.67
-    assert result.values["with_rounding"]["estimate"] == pytest.approx(1.5, abs=0.12)
+    assert result.values["textbook"]["ppk"]["estimate"] > 1.67
+    assert result.values["ppk"] == result.values["with_rounding"]
+    assert result.values["ppk"]["estimate"] == pytest.approx(1.5, abs=0.12)
     assert (result.verdict, codes(result)["rounding_flatters"].severity) == ("review", "critical")
-    assert "Allowing for rounding, Ppk is only 1." in result.summary
-
-
-def test_coarse_readings_say_how_often_a_bound_holds():
-    readings = weibull(125, 3)
-    assert "91 to 93 %" in codes(bayes(readings.round(1), limits=LIMITS))["low_coverage"].message
-    assert codes(bayes(readings.round(1)))["low_coverage"].message.endswith("91 % of the time.")
-    assert "low_coverage" not in codes(bayes(readings.round(3), limits=LIMITS))
+    assert result.summary.startswith(f"Ppk {result.values['ppk']['estimate']:.2f} ")
 
 
 def test_rounding_is_noticed_when_the_lowest_reading_is_alone():

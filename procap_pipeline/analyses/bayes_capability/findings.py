@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from procap_pipeline.analyses.acceptance import Acceptance
+from procap_pipeline.analyses.bayes_capability.inference import BIAS_THAT_MATTERS
 from procap_pipeline.analyses.bayes_capability.study import Study
 from procap_pipeline.analyses.control import cause_in_words, chance_signals, unstable
 from procap_pipeline.analyses.findings import (
@@ -22,8 +23,8 @@ from procap_pipeline.stats.bayes.posterior import TAIL
 from procap_pipeline.stats.normality import FEWEST_READINGS
 
 _ENOUGH_READINGS = 100
-# Shares of the index. Below the first, two grids can differ by their own error.
-_LEAST_BIAS, _BIAS_THAT_MATTERS = 0.002, 0.02
+# A share of the index. Below it, two grids can differ by their own error.
+_LEAST_BIAS = 0.002
 
 
 def study_findings(study: Study) -> list[Finding]:
@@ -76,35 +77,50 @@ def rounding_severity(
     bias, size = acceptance.judged(index) - acceptance.judged(rounded), abs(index.estimate)
     if acceptance.verdict(rounded) != acceptance.verdict(index) and bias > _LEAST_BIAS * size:
         return "critical"
-    return "warning" if bias > _BIAS_THAT_MATTERS * size else None
+    return "warning" if bias > BIAS_THAT_MATTERS * size else None
 
 
 def _rounding(study: Study) -> Iterator[Finding]:
-    index, rounded, acceptance = study.index, study.with_rounding, study.spec.acceptance
-    severity = rounding_severity(acceptance, index, rounded) if index and rounded else None
-    if rounded and severity:
-        fairer = acceptance.headline(study.label, rounded, study.spec.confidence).text
+    exact, rounded, acceptance = study.as_exact, study.with_rounding, study.spec.acceptance
+    if exact is None or rounded is None:
+        return
+    label, severity = study.label, rounding_severity(acceptance, exact, rounded)
+    other = acceptance.headline(label, exact if study.textbook else rounded, study.spec.confidence)
+    if severity and study.textbook:
         yield Finding(
             "rounding_flatters",
             severity,
-            f"Rounding flatters {study.label}, its limits and its probabilities. With each reading "
-            f"taken as anywhere in its step, {study.label} is {fairer}.",
+            f"Taken as exact, the rounded readings would flatter {label}, as {other.text}. The "
+            "figures here allow for rounding.",
+            "Record more digits.",
+            clause="taking the rounded readings as exact would overstate it",
+        )
+    elif severity:
+        yield Finding(
+            "rounding_flatters",
+            severity,
+            f"Rounding flatters {label}, its limits and its probabilities. With each reading "
+            f"taken as anywhere in its step, {label} is {other.text}.",
             "Rely on that figure, or record more digits.",
             clause="rounding may have raised it that far",
         )
-    if study.readings.resolution > study.readings.sample.deviation / 4:
-        message = (
-            "In simulations with readings rounded to a third of sigma, the parameters' 95 % "
-            "intervals held 48 to 91 % of the time"
+    elif study.deciding is not study.index:
+        yield Finding(
+            "rounding_decides",
+            "warning",
+            f"The verdict turns on how rounding is treated, so it is that of the lower {label}: "
+            f"{other.text}, with the readings taken as exact.",
+            "Record more digits, or measure more parts.",
         )
-        message += ", and a bound on the index 91 to 93 %" * bool(rounded and not severity)
-        yield Finding("low_coverage", "info", f"{message}.")
+    if study.textbook:
+        message = "In simulations with rounded readings, a 95 % bound on the index held 91 to 97 %."
+        yield Finding("low_coverage", "info", message)
 
 
 def _prior(study: Study) -> Iterator[Finding]:
-    if not study.sensitivity:
+    if not study.reported.sensitivity:
         return
-    acceptance, indices = study.spec.acceptance, study.sensitivity.values()
+    acceptance, indices = study.spec.acceptance, study.reported.sensitivity.values()
     judged = sorted(map(acceptance.judged, indices))
     low, high = (fixed(end, 2, acceptance.thresholds) for end in (judged[0], judged[-1]))
     what = "median" if acceptance.basis == "estimate" else "lower bound"
@@ -123,14 +139,14 @@ def _prior(study: Study) -> Iterator[Finding]:
 
 def _ceiling(study: Study) -> Iterator[Finding]:
     """Ppl is (M − LSL) / (M − L), so no limit of 0 or more can take it above M / (M − L)."""
-    lower, acceptance = study.tolerance.lower, study.spec.acceptance
+    lower, acceptance = study.spec.tolerance.lower, study.spec.acceptance
     median, low = (float(study.central.quantile(share)[0]) for share in (0.5, TAIL))
     if lower is None or lower < 0 or low <= 0:
         return
     ceiling = median / (median - low)
-    if max(ceiling, study.summaries["ppl"].estimate) >= acceptance.pass_at:
+    if max(ceiling, study.reported.summaries["ppl"].estimate) >= acceptance.pass_at:
         return
-    below = study.expected(study.models.below(lower))
+    below = study.reported.expected(study.reported.models.below(lower))
     if below:
         rate = f"The expected rate below the limit is {ppm(1e6 * below)} ppm, "
         rate += f"a z-score index of {significant(-float(special.ndtri(below)) / 3, 3)}."
@@ -164,7 +180,7 @@ def _sample(study: Study) -> Iterator[Finding]:
             "coarse_resolution",
             "warning",
             f"The gage is too coarse: its step of {printed_step(step)} is over "
-            "a tenth of the process spread, and the posterior takes each reading as exact.",
+            "a tenth of the process spread, so the readings say little of its shape.",
             "Use a gage with finer resolution, or record more digits.",
         )
     yield from missing_readings(readings.table, np.isnan(readings.values))

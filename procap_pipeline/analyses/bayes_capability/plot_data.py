@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from procap_pipeline.analyses.bayes_capability.study import PARAMETERS, Study
+from procap_pipeline.analyses.bayes_capability.inference import PARAMETERS
+from procap_pipeline.analyses.bayes_capability.study import Study
 from procap_pipeline.stats.base import Floats
 from procap_pipeline.stats.bayes.marginals import Marginal
 from procap_pipeline.stats.bayes.posterior import TAIL, Weibulls
@@ -20,12 +21,13 @@ def plot_data(study: Study) -> dict[str, object]:
     rules = np.zeros(readings.values.size, int)
     for rule, positions in reversed(study.signals.items()):
         rules[readings.present[positions]] = rule
-    names = [name for name in (*PARAMETERS, study.spec.judged) if name in study.marginals]
+    names = [name for name in (*PARAMETERS, study.spec.judged) if name in study.reported.marginals]
     stride = max(study.spec.gibbs.draws // _DRAWS_TRACED, 1)
     return {
-        "densities": {name: _density(study.marginals[name]) for name in names},
+        "densities": {name: _density(study.reported.marginals[name]) for name in names},
         "traces": {
-            name: study.quantities[name][:_CHAINS_TRACED, ::stride] for name in study.mixing
+            name: study.reported.quantities[name][:_CHAINS_TRACED, ::stride]
+            for name in study.reported.mixing
         },
         "trace_stride": stride,
         "histogram": histogram(readings.ordered, readings.resolution),
@@ -51,9 +53,11 @@ def _density(marginal: Marginal) -> dict[str, Floats]:
 
 def _predictive(study: Study) -> dict[str, Floats | None]:
     """The density of the next reading, as the mean over each short stretch, beside the ML one."""
-    models, sample = study.models, study.readings.sample
+    models, sample = study.reported.models, study.readings.sample
     flat = Weibulls(models.origin, *map(np.ravel, (models.gap, models.shape, models.log_ratio)))
-    some = flat.take(np.searchsorted(np.cumsum(study.weights), (np.arange(4999) + 0.5) / 4999))
+    some = flat.take(
+        np.searchsorted(np.cumsum(study.reported.weights), (np.arange(4999) + 0.5) / 4999)
+    )
     margin = (sample.maximum - sample.minimum) / 3
     edges = np.linspace(sample.minimum - margin, sample.maximum + margin, 91)
 

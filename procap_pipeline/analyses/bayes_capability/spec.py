@@ -9,6 +9,7 @@ from procap_pipeline.analyses.control import Stability
 from procap_pipeline.errors import InputError
 from procap_pipeline.spec.fields import Name, Number, SpecModel
 from procap_pipeline.spec.models import Columns, Limits, Spec
+from procap_pipeline.stats.indices import Tolerance
 
 
 class BayesColumns(Columns):
@@ -62,6 +63,10 @@ class BayesSpec(Spec):
             message = "columns.subgroup names the column of readings. Name another, or remove it."
             raise InputError(message, key=("columns", "subgroup"))
         return self
+
+    @property
+    def tolerance(self) -> Tolerance:
+        return Tolerance(self.limits.lower, self.limits.upper)
 
     @property
     def judged(self) -> str:

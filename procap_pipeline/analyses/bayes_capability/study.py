@@ -1,26 +1,31 @@
 """Compute everything that a Bayesian capability study rests on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from procap_pipeline.analyses.bayes_capability.fit import Assessment, assess_fit
+from procap_pipeline.analyses.bayes_capability.inference import (
+    Inference,
+    index_under,
+    infer,
+    is_coarse,
+    rounding_matters,
+)
 from procap_pipeline.analyses.bayes_capability.readings import Readings, take_readings
 from procap_pipeline.analyses.bayes_capability.spec import BayesSpec
 from procap_pipeline.errors import InputError
-from procap_pipeline.formatting import fixed
+from procap_pipeline.results.outcome import WORST_FIRST
 from procap_pipeline.sources.table import Table
-from procap_pipeline.stats.base import Estimate, Floats, Ints
-from procap_pipeline.stats.bayes import convergence, gibbs, grid
-from procap_pipeline.stats.bayes.marginals import Credible, Marginal
-from procap_pipeline.stats.bayes.posterior import Posterior, Weibulls, normal_scores, posterior_of
+from procap_pipeline.stats.base import Ints
+from procap_pipeline.stats.bayes import grid
+from procap_pipeline.stats.bayes.marginals import Credible
+from procap_pipeline.stats.bayes.posterior import Weibulls, normal_scores, posterior_of
 from procap_pipeline.stats.bayes.stepped import SteppedPosterior
-from procap_pipeline.stats.indices import Tolerance
 from procap_pipeline.stats.nelson import nelson_signals
 from procap_pipeline.stats.stability import Evidence, evidence_of_instability
 from procap_pipeline.stats.subgroups import form_subgroups
 
-PARAMETERS = ("shape", "scale", "threshold")
 _NEEDS = {"ppl": "limits.lower", "ppu": "limits.upper", "pp": "both limits"}
 
 
@@ -28,20 +33,11 @@ _NEEDS = {"ppl": "limits.lower", "ppu": "limits.upper", "pp": "both limits"}
 class Study:
     spec: BayesSpec
     readings: Readings
-    tolerance: Tolerance
-    models: Weibulls
-    """The grid's nodes, or the sampler's draws with a row for each chain."""
-    weights: Floats
-    quantities: dict[str, Floats]
-    """Each parameter and index, for each of `models`."""
-    marginals: dict[str, Marginal]
-    summaries: dict[str, Credible]
-    mixing: dict[str, convergence.Mixing]
-    """Empty for the exact method."""
-    sensitivity: dict[float, Estimate]
-    """The judged index by the threshold's lower bound."""
-    with_rounding: Estimate | None
-    """The judged index, when each reading may be anywhere in its rounding step."""
+    reported: Inference
+    textbook: Inference | None
+    """With the readings taken as exact, where the reported one allows for their rounding."""
+    rounding_check: Credible | None
+    """The judged index with rounding allowed for, on the quick grid that chose the posterior."""
     central: Weibulls
     fit: Assessment
     signals: dict[int, Ints]
@@ -50,7 +46,25 @@ class Study:
 
     @property
     def index(self) -> Credible | None:
-        return self.summaries.get(self.spec.judged)
+        return self.reported.summaries.get(self.spec.judged)
+
+    @property
+    def as_exact(self) -> Credible | None:
+        """The judged index, with the readings taken as exact."""
+        return (self.textbook or self.reported).summaries.get(self.spec.judged)
+
+    @property
+    def with_rounding(self) -> Credible | None:
+        """The judged index, when each reading may be anywhere in its rounding step."""
+        return self.index if self.textbook else self.rounding_check
+
+    @property
+    def deciding(self) -> Credible | None:
+        """The reported index, unless allowing for rounding has raised its verdict."""
+        if self.index is None or self.as_exact is None:
+            return None
+        verdict = self.spec.acceptance.verdict
+        return min(self.index, self.as_exact, key=lambda each: WORST_FIRST.index(verdict(each)))
 
     @property
     def label(self) -> str:
@@ -60,100 +74,51 @@ class Study:
     def stable(self) -> bool:
         return not self.evidence and not (self.spec.stability == "strict" and self.signals)
 
-    def probability_of(self, least: float) -> float | None:
-        """That the judged index is at least this."""
-        if self.index is None:
-            return None
-        return self.expected((self.quantities[self.spec.judged] >= least).astype(float))
-
-    def expected(self, shares: Floats) -> float:
-        return min(float(np.vdot(self.weights, shares)), 1.0)
-
 
 def compute_study(spec: BayesSpec, table: Table) -> Study:
     readings = take_readings(spec, table)
-    posterior = posterior_of(readings.ordered, readings.resolution, readings.lowest_threshold)
-    tolerance = Tolerance(spec.limits.lower, spec.limits.upper)
+    plain = posterior_of(readings.ordered, readings.resolution, readings.lowest_threshold)
+    stepped = SteppedPosterior.of(plain, readings.resolution) if readings.resolution else None
+    # A tail that rounding has shortened would make chance readings look like special causes.
+    central = grid.central_model(stepped or plain)
+    judges = _has_index(spec, central)
+
+    with_rounding = index_under(spec, stepped) if stepped and judges else None
+    rounded = is_coarse(readings.resolution, readings.sample.deviation) or (
+        with_rounding and rounding_matters(index_under(spec, plain), with_rounding)
+    )
     # Each has its own stream, so that the method does not change the fit test.
     for_sampler, for_test = np.random.default_rng(spec.seed).spawn(2)
-    if spec.method == "gibbs":
-        models = gibbs.sample(posterior, **dict(spec.gibbs), rng=for_sampler)
-        weights = np.full_like(models.gap, 1 / models.gap.size)
-    else:
-        models, weights = grid.integrate(posterior)
+    sampler = for_sampler if spec.method == "gibbs" else None
+    reported = infer(spec, readings, stepped if stepped and rounded else plain, sampler)
+    textbook = infer(spec, readings, plain, None) if rounded else None
 
-    quantities = {name: getattr(models, name) for name in PARAMETERS} | models.indices(tolerance)
-    if "ppk" in quantities and spec.judged not in quantities:
-        raise InputError(
-            f"acceptance.index is {spec.acceptance.index}, which needs {_NEEDS[spec.judged]}. "
-            "Add that, or judge on ppk.",
-            key=("acceptance", "index"),
-        )
-    mixing = _mixing(spec, quantities) if spec.method == "gibbs" else {}
-    marginals = {name: Marginal.of(values, weights) for name, values in quantities.items()}
-    summaries = {name: each.summary(spec.confidence) for name, each in marginals.items()}
-
-    stepped = SteppedPosterior.of(posterior, readings.resolution) if readings.resolution else None
-    sensitivity, with_rounding = {}, None
-    if index := summaries.get(spec.judged):
-        others = _other_bounds(posterior, marginals["threshold"], readings.ordered)
-        for bound in others:
-            other = replace(posterior, greatest_gap=posterior.origin - bound)
-            sensitivity[bound] = _index_under(spec, other, tolerance)
-        sensitivity[readings.lowest_threshold] = index
-        with_rounding = _index_under(spec, stepped, tolerance) if stepped else None
-    # A tail that rounding has shortened would make chance readings look like special causes.
-    central = grid.central_model(stepped or posterior)
+    indices = [each.summaries.get(spec.judged) for each in (reported, textbook) if each]
+    headroom = min(map(spec.acceptance.headroom, indices))
     signals, evidence = _stability(readings, central)
-    headroom = spec.acceptance.headroom(index)
     return Study(
         spec=spec,
         readings=readings,
-        tolerance=tolerance,
-        models=models,
-        weights=weights,
-        quantities=quantities,
-        marginals=marginals,
-        summaries=summaries,
-        mixing=mixing,
-        sensitivity=dict(sorted(sensitivity.items(), reverse=True)),
-        with_rounding=with_rounding,
+        reported=reported,
+        textbook=textbook,
+        rounding_check=with_rounding,
         central=central,
-        fit=assess_fit(
-            readings.ordered, posterior, central, readings.resolution, headroom, for_test
-        ),
+        fit=assess_fit(readings.ordered, plain, central, readings.resolution, headroom, for_test),
         signals=signals,
         evidence=evidence,
     )
 
 
-def _mixing(spec: BayesSpec, quantities: dict[str, Floats]) -> dict[str, convergence.Mixing]:
-    names = [name for name in (*PARAMETERS, spec.judged) if name in quantities]
-    found = {name: convergence.mixing(quantities[name]) for name in names}
-    for name, mixing in found.items():
-        if not mixing.converged:
-            raise InputError(
-                f"The chains did not converge: for the {name}, R-hat is "
-                f"{fixed(mixing.r_hat, 3, [convergence.MOST_R_HAT]) if mixing.r_hat < 99 else 99}"
-                f" (at most {convergence.MOST_R_HAT} will do) and the effective size is "
-                f"{int(mixing.effective_size)} (at least {convergence.LEAST_EFFECTIVE_SIZE}). "
-                "Raise gibbs.draws and gibbs.warmup, or use method: exact.",
-                key=("method",),
-            )
-    return found
-
-
-def _other_bounds(posterior: Posterior, threshold: Marginal, ordered: Floats) -> list[float]:
-    """One as near to the readings as they leave plausible, and two far beyond the one in use."""
-    span, in_use = float(np.ptp(ordered)), posterior.greatest_gap
-    near = max(span / 2, posterior.origin - float(threshold.quantiles(np.array(0.75))))
-    gaps = [near] * (2 * posterior.least_gap < near < 0.8 * in_use)
-    return [posterior.origin - gap for gap in (*gaps, *max(in_use, span) * np.array([10, 1000]))]
-
-
-def _index_under(spec: BayesSpec, posterior: Posterior, tolerance: Tolerance) -> Estimate:
-    models, weights = grid.integrate(posterior, thresholds=89)
-    return Marginal.of(models.indices(tolerance)[spec.judged], weights).summary(spec.confidence)
+def _has_index(spec: BayesSpec, model: Weibulls) -> bool:
+    """Whether there are limits. Raises InputError if they do not give the judged index."""
+    indices = model.indices(spec.tolerance)
+    if indices and spec.judged not in indices:
+        raise InputError(
+            f"acceptance.index is {spec.acceptance.index}, which needs {_NEEDS[spec.judged]}. "
+            "Add that, or judge on ppk.",
+            key=("acceptance", "index"),
+        )
+    return bool(indices)
 
 
 def _stability(readings: Readings, model: Weibulls) -> tuple[dict[int, Ints], list[Evidence]]:
