@@ -175,5 +175,4 @@ def _pooled(data: Counts) -> tuple[Counts, Ints]:
             so_far = 0.0
     # What is left over joins the last whole merger.
     starts = np.array(firsts[:-1] or [0])
-    counts, sizes = (np.add.reduceat(each, starts) for each in (data.counts, data.sizes))
-    return Counts(counts, sizes, data.binomial), starts
+    return data.merged(starts), starts

@@ -33,6 +33,15 @@ class Counts:
     def take(self, samples: Mask | Ints) -> "Counts":
         return replace(self, counts=self.counts[samples], sizes=self.sizes[samples])
 
+    def merged(self, starts: Ints) -> "Counts":
+        """Each run of neighbours as one sample, given where the runs start."""
+        counts, sizes = (np.add.reduceat(each, starts) for each in (self.counts, self.sizes))
+        return replace(self, counts=counts, sizes=sizes)
+
+    def in_blocks(self, most: int) -> "Counts":
+        samples = self.counts.size
+        return self.merged(np.arange(min(most, samples)) * samples // min(most, samples))
+
     def unit_variance(self, rate: float) -> float:
         return rate * (1 - rate) if self.binomial else rate
 

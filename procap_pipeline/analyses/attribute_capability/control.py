@@ -1,6 +1,6 @@
 """The study's control chart, its signals, and the judgement of stability."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from procap_pipeline.analyses.control import Baseline, require_two
 from procap_pipeline.stats import count_stability
 from procap_pipeline.stats.base import Floats, Ints, Mask
 from procap_pipeline.stats.counts import laney_sigma
+from procap_pipeline.stats.lots.interval import varies
+from procap_pipeline.stats.lots.variation import Variation, describe_variation
 from procap_pipeline.stats.nelson import TIE, nelson_signals
 from procap_pipeline.stats.stability import Evidence
 
@@ -31,6 +33,10 @@ class Control:
     signals: dict[int, Ints]
     small_counts: bool
     evidence: list[Evidence]
+    variation: Variation | None
+    """What best describes an unstable rate. Its positions count only the samples in use."""
+    varies: bool
+    """Whether the samples differ by more than chance, even if the chart's rules allow that."""
     stable: bool | None
     """None for a single sample."""
 
@@ -68,11 +74,9 @@ def assess_control(spec: AttributeSpec, samples: Samples) -> Control:
     test = count_stability.evidence_in_counts
     if options.laney:
         test = count_stability.evidence_beyond_scatter
-    evidence = [
-        replace(found, position=None if found.position is None else int(used[found.position]))
-        for found in test(data, options.center, None if baseline is None else baseline[used])
-    ]
-    unstable = bool(evidence or (spec.stability == "strict" and signals))
+    found = test(data, options.center, None if baseline is None else baseline[used])
+    unstable = bool(signals if spec.stability == "strict" else found)
+    evidence = found if unstable else []
     return Control(
         kind=kind,
         rate=rate,
@@ -85,6 +89,8 @@ def assess_control(spec: AttributeSpec, samples: Samples) -> Control:
         signals=signals,
         small_counts=small_counts,
         evidence=evidence,
+        variation=describe_variation(data, evidence, laney=options.laney) if evidence else None,
+        varies=any(each.cause != "off_center" for each in found) or varies(data),
         stable=not unstable if unstable or used.size > 1 else None,
     )
 

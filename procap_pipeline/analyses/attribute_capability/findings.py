@@ -3,44 +3,26 @@
 import math
 from collections.abc import Iterator
 
+from procap_pipeline.analyses.attribute_capability.performance import instability_findings
 from procap_pipeline.analyses.attribute_capability.study import Study
-from procap_pipeline.analyses.control import cause_in_words, chance_signals, unstable
+from procap_pipeline.analyses.control import chance_signals
 from procap_pipeline.formatting import count_of, fixed, p_clause, percent
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.stats.count_stability import LEAST_EXPECTED
-from procap_pipeline.stats.stability import Cause
 
-_CAUSES: dict[Cause, str] = {
-    "outlying_reading": "{place} is far from the rest",
-    "outlying_subgroup": "{place} is far from the rest",
-    "drift": "its rate drifts over time",
-    "shift": "its rate shifts at about {place}",
-    "excursion": "its rate departs for a time from about {place}",
-    "wandering": "its rate moves more than chance explains",
-    "spread_change": "its scatter changes at about {place}",
-    "left_baseline": "its rate differs from the baseline's",
-    "above_baseline": "it strays further after the baseline than within it",
-    "off_center": "its rate differs from the frozen centre line",
-}
 _ENOUGH_SAMPLES = 25
 _DISPERSION_RISK = 0.01
 
 
 def study_findings(study: Study) -> list[Finding]:
-    checks = (_stability, _dispersion, _evidence, _samples)
+    checks = (_stability, _dispersion, _interval, _evidence, _samples)
     return [finding for check in checks for finding in check(study)]
 
 
 def _stability(study: Study) -> Iterator[Finding]:
-    control, samples = study.control, study.samples
-    signals = count_of(control.signal_count, "signal")
+    control = study.control
     if control.stable is False:
-        cause = f"strict stability allows no signal, and the chart has {signals}"
-        if control.evidence:
-            # A cause with a place says where to look.
-            found = min(control.evidence, key=lambda each: each.cause == "wandering")
-            cause = cause_in_words(found, samples.describe, _CAUSES)
-        yield unstable(cause, "The rate does not predict future parts.")
+        yield from instability_findings(study)
     elif control.signals:
         yield chance_signals(control.signal_count)
     if control.small_counts and study.rate.estimate and control.stable is not None:
@@ -49,7 +31,7 @@ def _stability(study: Study) -> Iterator[Finding]:
             "small_counts",
             "info",
             f"A sample expects under {LEAST_EXPECTED} {rarer}, so three-sigma limits signal by "
-            "chance more often than usual.",
+            "chance more often than usual, and a rate that wanders can go unnoticed.",
             "Take larger samples, or merge neighbours.",
         )
 
@@ -66,13 +48,10 @@ def _dispersion(study: Study) -> Iterator[Finding]:
         return
     times = f"{fixed(scatter.ratio, 2)} times the {model} variance"
     if scatter.p < _DISPERSION_RISK:
-        yield Finding(
-            "overdispersion",
-            "warning",
-            f"The samples have {times} ({p_clause(scatter.p)}), so the rate's interval is too "
-            "narrow.",
-            "If the rate normally varies between samples, set control_chart: {laney: true}.",
-        )
+        message = f"The samples have {times} ({p_clause(scatter.p)})."
+        action = "If the rate normally varies between samples, set control_chart: {laney: true}."
+        has_path = control.variation is not None and control.variation.path is not None
+        yield Finding("overdispersion", "warning", message, None if has_path else action)
     elif scatter.p > 1 - _DISPERSION_RISK:
         yield Finding(
             "underdispersion",
@@ -80,6 +59,16 @@ def _dispersion(study: Study) -> Iterator[Finding]:
             f"The samples have only {times}, so the limits are too wide to show a change.",
             "Check how the counts are recorded, or set control_chart: {laney: true}.",
         )
+
+
+def _interval(study: Study) -> Iterator[Finding]:
+    if study.design_effect > study.textbook_effect:
+        usual = study.unit.number(study.textbook_rate.bound, study.spec.maximum)
+        message = (
+            "The interval allows for a rate that varies between samples, and for samples that "
+            f"follow each other. The usual upper bound would be {usual} {study.unit.name}."
+        )
+        yield Finding("interval_widened", "info", message)
 
 
 def _evidence(study: Study) -> Iterator[Finding]:
@@ -101,6 +90,11 @@ def _evidence(study: Study) -> Iterator[Finding]:
         if study.samples.data.size < least < 1e15:
             action = f"Even with none found, that takes {count_of(math.ceil(least), 'unit')}."
         message = "The estimate is within the maximum, but the sample is too small to prove it."
+        if study.control.varies:
+            message = (
+                "The estimate is within the maximum, but the samples vary too much to prove it."
+            )
+            action = "Sample more lots. Larger samples of the same lots would add little."
         yield Finding("not_proven", "warning", message, action)
 
 

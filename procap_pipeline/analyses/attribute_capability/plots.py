@@ -1,11 +1,17 @@
 """The charts of an attribute capability result."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
 from procap_pipeline.analyses.layers import CONTROL_LINES, signal_points, step_ends
 from procap_pipeline.charts.model import Axis, Bars, Chart, Layer, Line, Mark, Points
 from procap_pipeline.formatting import as_given, significant
 from procap_pipeline.results.study import Result
+from procap_pipeline.stats.base import Floats
+
+_PLACES = {"shift": "Shift", "excursion": "Departure", "spread_change": "Scatter changes"}
 
 
 def charts(result: Result) -> dict[str, Chart]:
@@ -29,6 +35,8 @@ def _control_chart(result: Result) -> Chart:
         levels = np.repeat(factor * np.array(series["lines"][name]), 2)
         text = f"{label} {significant(factor * chart[name])}"
         layers.append(Line(step_ends(x), levels, style, end_label=text))
+    if marks := series.get("variation"):
+        layers += _variation(marks, result.values["variation"], factor, x[signals])
     if end := series["baseline_end"]:
         layers.append(Mark(end + 0.5, "End of baseline", "target"))
 
@@ -48,6 +56,18 @@ def _control_chart(result: Result) -> Chart:
         shape="full",
         tall=True,
     )
+
+
+def _variation(marks: dict[str, Any], kind: str, factor: float, signals: Floats) -> Iterator[Layer]:
+    """Mark what makes the rate unstable, which may break no rule."""
+    x, y = np.array(marks["points"], float), factor * np.array(marks["values"], float)
+    if (unmarked := ~np.isin(x, signals)).any():
+        yield Points(x[unmarked], y[unmarked], "signal", legend="Stands out")
+    if path := marks["path"]:
+        legend = "Trend" if kind == "drift" else "Mean rate"
+        yield Line(path["points"], factor * np.array(path["values"]), "model", legend)
+    if kind in _PLACES:
+        yield Mark(marks["at"] - 0.5, _PLACES[kind], "target")
 
 
 def _running(result: Result) -> Chart:

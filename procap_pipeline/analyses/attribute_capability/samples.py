@@ -39,6 +39,10 @@ class Samples:
         name = self.names[position] if self.names else row[0] + 1
         return f"sample {name} ({self.table.name_rows(row)})"
 
+    def describe_used(self, position: int) -> str:
+        """The same, by the position among the samples that are not excluded."""
+        return self.describe(int(np.flatnonzero(self.used)[position]))
+
 
 def take_samples(spec: AttributeSpec, table: Table) -> Samples:
     columns = spec.columns

@@ -10,11 +10,16 @@ from procap_pipeline.analyses.control import Baseline, Stability
 from procap_pipeline.errors import InputError, Key, quote, refuse_any
 from procap_pipeline.formatting import as_given
 from procap_pipeline.spec.fields import ListOf, Name, Number, SpecModel
+from procap_pipeline.spec.keys import dotted
 from procap_pipeline.spec.models import Columns, Spec
 
 MOST_UNITS = 1e12
 # What other analyses call it, and what people guess. Spelling would not lead to max_rate.
-_MEANT_AS_MAXIMUM = re.compile(r"limits?|acceptance|acceptable|requirement|target|usl|aql|max\w*")
+_MEANT_AS_MAXIMUM = re.compile(r"limits?|acceptable|requirement|target|usl|aql|pass|max\w*")
+_HOW_TO_GIVE_IT = (
+    "Give the highest acceptable rate as max_rate at the top level, such as max_rate: 0.02 "
+    "for 2 %, or as max_ppm."
+)
 _Positive = Annotated[Number, Field(gt=0)]
 
 
@@ -47,6 +52,13 @@ class AttributeChartOptions(SpecModel):
     baseline: Baseline | None = None
 
 
+class AttributeAcceptance(SpecModel):
+    """How a rate that is not stable is judged."""
+
+    rule: Literal["ppap", "performance"] = "ppap"
+    """Under `ppap` an unstable rate cannot pass. `performance` judges its total variation."""
+
+
 class AttributeSpec(Spec):
     """The rate of defective units or of defects, from a series of samples."""
 
@@ -61,8 +73,9 @@ class AttributeSpec(Spec):
     """The same for a million units."""
     basis: Literal["upper_bound", "estimate"] = "upper_bound"
     """What must be within the maximum for a pass: the one-sided bound, or only the estimate."""
+    acceptance: AttributeAcceptance = AttributeAcceptance()
     stability: Stability = "default"
-    """By default signals that chance explains do not count. `strict` counts every one."""
+    """By default signals that chance explains do not count. `strict` goes by the signals alone."""
     control_chart: AttributeChartOptions = AttributeChartOptions()
 
     @property
@@ -76,13 +89,19 @@ class AttributeSpec(Spec):
     @model_validator(mode="before")
     @classmethod
     def _maximum_by_its_name(cls, content: object) -> object:
-        for key in content if isinstance(content, dict) else ():
-            if key not in cls.model_fields and _MEANT_AS_MAXIMUM.fullmatch(str(key)):
-                raise InputError(
-                    f"{quote(key)} is not a key of this study. Give the highest acceptable rate as "
-                    "max_rate, such as max_rate: 0.02 for 2 %, or as max_ppm.",
-                    key=(key,),
-                )
+        if not isinstance(content, dict):
+            return content
+        keys: list[Key] = [(key,) for key in content if key not in cls.model_fields]
+        if isinstance(acceptance := content.get("acceptance"), dict):
+            keys += [("acceptance", key) for key in acceptance]
+        for key in keys:
+            if _MEANT_AS_MAXIMUM.fullmatch(str(key[-1])):
+                message = f"{quote(dotted(key))} is not a key of this study. {_HOW_TO_GIVE_IT}"
+                raise InputError(message, key=key)
+        if isinstance(acceptance, int | float):
+            raise InputError(
+                f"acceptance takes only a rule. {_HOW_TO_GIVE_IT}", key=("acceptance",)
+            )
         return content
 
     @model_validator(mode="after")

@@ -11,6 +11,8 @@ from procap_pipeline.sources.table import Table
 from procap_pipeline.stats.base import Estimate
 from procap_pipeline.stats.count_stability import Dispersion, dispersion
 from procap_pipeline.stats.counts import design_effect, exact_interval
+from procap_pipeline.stats.lots.guard import Objection, objection_to
+from procap_pipeline.stats.lots.interval import serial_design_effect
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,20 @@ class Study:
     rate: Estimate
     """Its bound is an upper one."""
     design_effect: float
+    textbook_effect: float
+    """That of the usual interval: 1, or with Laney's correction that of independent samples."""
     dispersion: Dispersion | None
+    objection: Objection | None
+    """What speaks against passing an unstable rate on its total variation."""
+
+    @property
+    def performance_passes(self) -> bool:
+        """Whether the rate is unstable, and passes on its total variation."""
+        return self.control.stable is False and self.verdict == "pass" and not self.objection
+
+    @property
+    def textbook_rate(self) -> Estimate:
+        return exact_interval(self.samples.data, self.spec.confidence, self.textbook_effect)
 
     @property
     def judged(self) -> float:
@@ -70,7 +85,11 @@ class Study:
 
 def compute_study(spec: AttributeSpec, table: Table) -> Study:
     samples = take_samples(spec, table)
-    data = samples.data
-    effect = design_effect(data, spec.confidence) if spec.control_chart.laney else 1.0
+    data, control = samples.data, assess_control(spec, samples)
+    usual = design_effect(data, spec.confidence) if spec.control_chart.laney else 1.0
+    effect = serial_design_effect(data, spec.confidence) if control.varies else usual
     rate = exact_interval(data, spec.confidence, effect)
-    return Study(spec, samples, assess_control(spec, samples), rate, effect, dispersion(data))
+    objection = None
+    if control.stable is False and spec.maximum is not None:
+        objection = objection_to(data, rate.bound or 0, spec.maximum, spec.confidence)
+    return Study(spec, samples, control, rate, effect, usual, dispersion(data), objection)

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import special
 
 from procap_pipeline.analyses.attribute_capability.study import Study
-from procap_pipeline.stats.base import Ints
+from procap_pipeline.stats.base import Estimate, Ints
+from procap_pipeline.stats.lots.variation import Variation, relative_scatter
 from procap_pipeline.stats.nelson import describe_rule
 from procap_pipeline.stats.thinning import thin_series
 
@@ -15,7 +16,9 @@ _MOST_LISTED = 45
 
 def study_values(study: Study) -> dict[str, object]:
     spec, samples, rate = study.spec, study.samples, study.rate
-    data, ends = samples.data, vars(study.rate)
+    data, variation, textbook = samples.data, study.control.variation, None
+    if study.design_effect > study.textbook_effect:
+        textbook = _interval(study, study.textbook_rate, study.textbook_effect)
     defective = rate.estimate if spec.binomial else -math.expm1(-rate.estimate)
     return {
         "kind": spec.kind,
@@ -26,20 +29,48 @@ def study_values(study: Study) -> dict[str, object]:
         "total_size": int(data.size) if spec.binomial else data.size,
         "smallest_size": data.sizes.min(),
         "largest_size": data.sizes.max(),
-        "rate": rate,
-        "ppm": {end: 1e6 * value for end, value in ends.items()},
+        **_interval(study, rate, study.design_effect),
+        "textbook": textbook,
         "yield": 1 - defective,
         "z": -special.ndtri(defective),
         "stable": study.control.stable,
         "dispersion": study.dispersion,
-        "design_effect": study.design_effect,
+        "variation": variation and _kind_of(variation),
+        "lot_scatter": relative_scatter(data) if study.control.varies else None,
+        "guard": _guard(study),
         "control_chart": _control_chart(study),
         "max_rate": spec.maximum,
         "basis": spec.basis,
+        "acceptance": dict(spec.acceptance),
         "confidence": spec.confidence,
-        "printed": {"unit": study.unit.name, "factor": study.unit.factor}
-        | {"rate": {end: study.unit.number(value, spec.maximum) for end, value in ends.items()}},
     }
+
+
+def _interval(study: Study, rate: Estimate, design_effect: float) -> dict[str, object]:
+    ends = vars(rate)
+    return {
+        "rate": rate,
+        "ppm": {end: 1e6 * value for end, value in ends.items()},
+        "design_effect": design_effect,
+        "printed": {"unit": study.unit.name, "factor": study.unit.factor}
+        | {
+            "rate": {
+                end: study.unit.number(value, study.spec.maximum) for end, value in ends.items()
+            }
+        },
+    }
+
+
+def _kind_of(variation: Variation) -> str:
+    cause = variation.evidence.cause.replace("outlying_reading", "outlying_subgroup")
+    return "lots" if variation.independent else cause
+
+
+def _guard(study: Study) -> dict[str, object] | None:
+    if study.control.stable is not False or study.spec.maximum is None:
+        return None
+    found = study.objection
+    return {"passes": not found, "reason": found and found.reason, "rate": found and found.rate}
 
 
 def plot_data(study: Study) -> dict[str, object]:
@@ -64,7 +95,29 @@ def plot_data(study: Study) -> dict[str, object]:
         "used": samples.used[shown],
         "thinned": shown.size < samples.rows.size,
         "baseline_end": baseline_end,
+        "variation": _marks(study),
         "running": {"points": samples.rows[samples.used][kept] + 1, "rates": running[kept]},
+    }
+
+
+def _marks(study: Study) -> dict[str, object] | None:
+    """Where the chart shows what makes the rate unstable."""
+    samples, control = study.samples, study.control
+    if (variation := control.variation) is None:
+        return None
+    used, place = np.flatnonzero(samples.used), variation.evidence.position
+    points, marked = samples.rows[used] + 1, used[variation.standing_out]
+    marked = marked[thin_series(control.points[marked])] if marked.size else marked
+    path = None
+    if variation.path is not None:
+        levels = variation.path * (samples.data.sizes if control.kind in ("np", "c") else 1)
+        kept = thin_series(levels)
+        path = {"points": points[kept], "values": levels[kept]}
+    return {
+        "points": samples.rows[marked] + 1,
+        "values": control.points[marked],
+        "path": path,
+        "at": None if place is None else points[place],
     }
 
 

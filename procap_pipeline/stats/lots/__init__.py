@@ -1,0 +1,1 @@
+"""Counts whose rate varies from lot to lot: how it varies, and what is known of it."""
