@@ -1,9 +1,9 @@
 """Check that an archive was written by this audit, for these suppliers."""
 
-import os
 from pathlib import Path
 
 from procap_pipeline.audit.archive import Archive
+from procap_pipeline.audit.paths import path_from
 from procap_pipeline.audit.roster import Roster
 from procap_pipeline.audit.spec import Audit
 from procap_pipeline.audit.summary import Summary
@@ -13,11 +13,7 @@ from procap_pipeline.sources.names import fold
 
 def path_from_archive(audit: Audit, archive: Archive) -> str:
     """The audit file's path, in a form that survives moving both folders together."""
-    path = Path(audit.document.name).resolve()
-    try:
-        return Path(os.path.relpath(path, archive.out.resolve())).as_posix()
-    except ValueError:  # They are on different drives.
-        return path.as_posix()
+    return str(path_from(archive.out.resolve(), Path(audit.document.name).resolve()))
 
 
 def require_own_archive(audit: Audit, archive: Archive) -> None:

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from procap_pipeline.analyses.registry import spec_model
-from procap_pipeline.audit.refusals import owned_by_name, refusal_lines
+from procap_pipeline.audit.arrivals import with_unread_files
+from procap_pipeline.audit.entries import Entry
+from procap_pipeline.audit.refusals import owned_by_name, refusal_lines, unlabelled_lines
 from procap_pipeline.audit.roster import Roster
-from procap_pipeline.audit.studies import Entry, Part
+from procap_pipeline.audit.studies import Part
 from procap_pipeline.audit.summary import (
     Change,
     Figure,
@@ -13,8 +15,8 @@ from procap_pipeline.audit.summary import (
     Movement,
     Point,
     Status,
-    Summary,
 )
+from procap_pipeline.audit.unread import Unread
 from procap_pipeline.errors import quote, some_of
 from procap_pipeline.results.difference import method_changes
 from procap_pipeline.sources.names import fold
@@ -31,7 +33,8 @@ _Past = list[tuple[str, Line]]
 def scorecard_entries(
     parts: Sequence[Part],
     not_run: Sequence[Entry],
-    earlier: Sequence[Summary],
+    unread: Sequence[Unread],
+    earlier: Sequence[tuple[str, Line]],
     roster: Roster,
     period: Period,
     expect_for: int,
@@ -47,13 +50,11 @@ def scorecard_entries(
     past: dict[tuple[object, ...], _Past] = {}
     expected = {p.study: [(roster.name_of(s), name) for s, name in p.recent] for p in parts}
     lately: list[Line] = []
-    for summary in earlier:
-        for line in (_renamed(line, roster) for line in summary.lines):
-            past.setdefault(line.identity, []).append((summary.period, line))
-            recent = summary.period >= str(period.shifted(-expect_for))
-            if recent and line.settings and line.study in expected:
-                expected[line.study].append((line.supplier, line.characteristic))
-                lately.append(line)
+    for month, line in ((month, _renamed(line, roster)) for month, line in earlier):
+        past.setdefault(line.identity, []).append((month, line))
+        if month >= str(period.shifted(-expect_for)) and line.settings and line.study in expected:
+            expected[line.study].append((line.supplier, line.characteristic))
+            lately.append(line)
 
     found = [e for p in parts for e in _completed(p, entries[p.study], expected[p.study], period)]
     refusals = [e for own in entries.values() for e in own if e.line.status == "error"]
@@ -61,6 +62,8 @@ def scorecard_entries(
     found += _lost_groups([e.line for e in found], lately, period)
     found += _silent(roster, found, refusals, period)
     found += [Entry(line=line) for line in refusal_lines(refusals, [e.line for e in found], roster)]
+    found += [Entry(line=line) for line in unlabelled_lines(found, roster)]
+    found = with_unread_files(found, unread, roster)
     found = [_with(e, _compared(e.line, past.get(e.line.identity, []), period)) for e in found]
     found.sort(key=lambda entry: entry.line.rank)
     order = {name: at for at, name in enumerate(dict.fromkeys(e.line.supplier for e in found))}

@@ -7,11 +7,14 @@ from pathlib import Path
 from markupsafe import Markup
 
 from procap_pipeline.analyses.registry import load_analysis
+from procap_pipeline.audit.arrivals import UNNAMED_FILE
+from procap_pipeline.audit.entries import Entry
 from procap_pipeline.audit.pages import Look, rows_of
+from procap_pipeline.audit.paths import base_name
 from procap_pipeline.audit.screening import Screen, Withheld
 from procap_pipeline.audit.shares import Share
-from procap_pipeline.audit.studies import Entry, Part
-from procap_pipeline.audit.summary import Line, tally, worst
+from procap_pipeline.audit.studies import Part
+from procap_pipeline.audit.summary import Line, overall, tally
 from procap_pipeline.errors import Problem
 from procap_pipeline.report.environment import templates_sha256
 from procap_pipeline.results.outcome import worst as worst_verdict
@@ -21,6 +24,7 @@ from procap_pipeline.runner.cases import Carried
 from procap_pipeline.runner.crash import Crash
 from procap_pipeline.runner.job import contained
 from procap_pipeline.runner.provenance import fingerprint_of, versions_behind
+from procap_pipeline.sources.sheet import FILE_COLUMN
 
 _REFUSED = "The data could not be analysed. The sender of this report has the details."
 
@@ -81,19 +85,15 @@ def contents_for(
     for entry in entries:
         line, part = entry.line, parts.get(entry.line.study)
         try:
-            screen.require([line.label, line.index, line.text])
+            if entry.is_disputed:
+                raise Withheld(line.reason)
+            shown = _shown(line, screen)
             if entry.share and part:
                 share = screen.share(entry.share)
                 if part.study not in sections:
                     sections[part.study] = _section(screen, part, blank.look)
                 sections[part.study].shares[len(lines)] = share
-            shown = {
-                "study": "",
-                "reason": "",
-                "settings": {},
-                "title": screen.text(line.title, ""),
-            }
-            lines.append(line.model_copy(update=shown))
+            lines.append(shown)
         except Withheld as cause:
             note = f"{line.label} is withheld from the pack of {line.supplier}. {cause}"
             withheld.append((line, note))
@@ -114,6 +114,26 @@ def draw(contents: Contents) -> Drawn:
     with contained(f"The pack of {contents.supplier}", drawn.problems, drawn.crashes):
         drawn.pdf = _pdf(contents)
     return drawn
+
+
+def _shown(line: Line, screen: Screen) -> Line:
+    """A line as its supplier may see it. Raises Withheld if there is no such form."""
+    # A remark on a result is also a finding of its share, and is screened with that.
+    remarks = (
+        line.remarks if line.settings else [screen.text(r, UNNAMED_FILE) for r in line.remarks]
+    )
+    update = {
+        "study": "",
+        "reason": "",
+        "settings": {},
+        "title": screen.text(line.title, ""),
+        "part_number": screen.text(line.part_number, ""),
+        "group": {k: base_name(v) if k == FILE_COLUMN else v for k, v in line.group.items()},
+        "remarks": remarks,
+    }
+    shown = line.model_copy(update=update)
+    screen.require([shown.label, shown.index, shown.text])
+    return shown
 
 
 def _section(screen: Screen, part: Part, look: Look) -> Section:
@@ -175,7 +195,7 @@ def _pdf(contents: Contents) -> bytes:
             contents.title,
             created,
             pack={key: getattr(contents, key) for key in ("supplier", "period", "revision")},
-            status=worst(statuses),
+            status=overall(contents.lines),
             tally=tally(statuses),
             rows=rows,
             sheets=[Markup(pages.html(for_pdf=True, crowding=crowding)) for pages in studies],

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from procap_pipeline.audit.summary import Line, Summary, by_supplier, tally, worst
+from procap_pipeline.audit.summary import Line, Summary, by_supplier, overall, tally
 from procap_pipeline.audit.trend import trend_image
 from procap_pipeline.report.environment import environment, template_errors, templates_sha256
 from procap_pipeline.results.study import Appearance
@@ -43,7 +43,7 @@ def scorecard_html(summary: Summary, look: Look, *, for_pdf: bool) -> str:
     suppliers = [
         {
             "name": name,
-            "status": worst(line.status for line in lines),
+            "status": overall(lines),
             "tally": tally(line.status for line in lines),
             "rows": [row for row in rows if row["supplier"] == name],
         }
@@ -69,7 +69,7 @@ def rows_of(lines: Sequence[Line], period: str) -> list[dict[str, Any]]:
         line.model_dump(exclude={"settings"})
         | {
             "number": number,
-            "label": line.titled,
+            "label": line.titled + (f", part {line.part_number}" if line.part_number else ""),
             "image": trend_image(line.trend, periods),
         }
         for number, line in enumerate(lines, start=1)

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
+from procap_pipeline.audit.entries import Entry
 from procap_pipeline.audit.roster import Roster
-from procap_pipeline.audit.studies import Entry
 from procap_pipeline.audit.summary import Line
 from procap_pipeline.sources.separate import REFUSED_DATA
 
 # These go into packs, where the name of a study or a characteristic could give another away.
 _OWN = "Refused data"
 _PERHAPS = "Refused data that may be this supplier's"
+_UNLABELLED = "Rows with no supplier, which may be this supplier's"
 
 
 def owned_by_name(entries: dict[str, list[Entry]], roster: Roster) -> dict[str, list[Entry]]:
@@ -63,6 +64,30 @@ def refusal_lines(
         for supplier in suppliers:
             if supplier in suspects and is_news(supplier, entry, doubted):
                 yield _line(entry, supplier, certain=False)
+
+
+def unlabelled_lines(entries: Sequence[Entry], roster: Roster) -> Iterator[Line]:
+    """One for each supplier that may own rows with a blank supplier, if no result says so yet."""
+    lines = [entry.line for entry in entries]
+    suppliers = list(dict.fromkeys(line.supplier for line in lines if line.supplier))
+    told = {
+        (line.supplier, line.study)
+        for line in lines
+        if line.status == "error" or ("blank_labels" in line.concerns and line.status != "none")
+    }
+    for entry in (entry for entry in entries if entry.line.is_analysed):
+        study = entry.line.study
+        for supplier in suppliers if "" in entry.owners else map(roster.name_of, entry.suspects):
+            if (supplier, study) not in told:
+                told.add((supplier, study))
+                reason = f"Some rows of {study} name no supplier."
+                yield Line(
+                    supplier=supplier,
+                    study=study,
+                    characteristic=_UNLABELLED,
+                    status="review",
+                    reason=reason,
+                )
 
 
 def _line(entry: Entry, supplier: str, *, certain: bool) -> Line:

@@ -22,13 +22,18 @@ _RESERVED_ON_WINDOWS = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]", re.IG
 # Scripts that put no spaces between words.
 _UNSPACED = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"
 _MORE_THAN_A_CODE = re.compile(rf"[^\W\d]..|.[^\W\d].|..[^\W\d]|[{_UNSPACED}].")
+_FILLER = re.compile(
+    r"\d+|[qvw]|[ck]w|week|data|export|results?|report|readings|final|new|copy|rev|of|from"
+    "|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
+    "|oct(ober)?|nov(ember)?|dec(ember)?"
+)
 _TRANSLITERATED = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
 class Roster:
     """Spellings that differ only in case or spacing are one supplier, as are its aliases."""
 
-    def __init__(self, spec: AuditSpec) -> None:
+    def __init__(self, spec: AuditSpec, unlisted: Iterable[str] = ()) -> None:
         self.listed = list(spec.suppliers)
         uses = Counter(map(fold, self.listed))
         self._by_folded = {
@@ -45,6 +50,8 @@ class Roster:
         """Each that is known, with the supplier that it means."""
         self.asked: dict[str, None] = {}
         """Each spelling that `name_of` was given, in order."""
+        for spelling in unlisted:
+            self.name_of(spelling)
 
     def name_of(self, spelling: str) -> str:
         """A supplier that is not listed goes by its first spelling. A blank stays blank."""
@@ -55,6 +62,10 @@ class Roster:
 
     def known_as(self, spelling: str) -> str | None:
         return self.spellings.get(tidy(spelling)) or self._by_folded.get(fold(spelling))
+
+    def may_mean(self, text: str, supplier: str) -> bool:
+        """Whether a name that is not known is like one of the supplier's."""
+        return any(_are_alike(text, s) for s, name in self.spellings.items() if name == supplier)
 
     def named_in(self, path: str) -> set[str]:
         """Suppliers whose name is in a file's path, or failing that, the first word of it."""
@@ -77,22 +88,16 @@ class Roster:
     def lookalikes(self, present: Iterable[str]) -> Iterator[tuple[str, str]]:
         """Pairs that may be one supplier. To join them on a guess could send data astray."""
         for one, other in combinations(dict.fromkeys([*self.listed, *present]), 2):
-            if one in self.listed and other in self.listed:
-                continue
-            first, second = _stem(one).replace(" ", ""), _stem(other).replace(" ", "")
-            numbered_apart = re.findall(r"\d+", first) != re.findall(r"\d+", second)
-            begins = min(len(first), len(second)) > 3 and (
-                first.startswith(second) or second.startswith(first)
-            )
-            close = SequenceMatcher(None, first, second).ratio() >= 0.75
-            if first == second or ((begins or close) and not numbered_apart):
+            if not (one in self.listed and other in self.listed) and _are_alike(one, other):
                 yield one, other
 
 
 class Mentions:
     """Finds suppliers' names in text, as whole words, whatever their case or punctuation."""
 
-    def __init__(self, roster: Roster, harmless: Iterable[str]) -> None:
+    def __init__(
+        self, roster: Roster, harmless: Iterable[str], *, with_first_words: bool = False
+    ) -> None:
         self._meanings: dict[str, set[str]] = {}
         self._in_full: set[str] = set()
         self._words_of: dict[str, list[str]] = {}
@@ -104,8 +109,19 @@ class Mentions:
                     # Suppliers called A or 12 would be found in almost any text.
                     if len(letters) > (2 if letters.isdecimal() else 1):
                         self._meanings.setdefault(letters, set()).add(name)
+        self._first_words: dict[str, set[str]] = {}
+        for name, forms in self._words_of.items() if with_first_words else ():
+            for word in (word for form in forms for word in form.split()[:1]):
+                if word not in self._meanings and word.isalpha() and len(word) > 2:
+                    self._first_words.setdefault(word, set()).add(name)
+        self._meanings |= self._first_words
         self._meanings |= {_run_together(_words(phrase)): set() for phrase in harmless}
         self._longest = max(map(len, self._meanings), default=0)
+
+    @property
+    def forms(self) -> list[str]:
+        """Each name that is looked for, as its letters and digits in lower case."""
+        return [letters.replace(".", "") for letters, names in self._meanings.items() if names]
 
     def possible(self, supplier: str, text: str) -> str | None:
         """A supplier that the text may name, if there is one besides `supplier`."""
@@ -124,8 +140,29 @@ class Mentions:
                 return other
         return None
 
+    def in_file_name(self, text: str, supplier: str = "") -> set[str]:
+        """The suppliers that a file or folder is named after, but for parts of `supplier`'s name.
+
+        A code, a common word or a first word counts only beside nothing but dates and the like.
+        """
+        named: set[str] = set()
+        for meant, words in self._named(text):
+            letters = _run_together(words)
+            rest = f" {_words(text)} ".replace(f" {words} ", " ", 1).split()
+            alone = all(map(_FILLER.fullmatch, rest))
+            if any(f" {words} " in name for name in self._words_of.get(supplier, [])):
+                named.add(supplier)
+            elif words in COMMON_WORDS:
+                named |= meant if alone and letters in self._in_full else set()
+            elif alone or (_MORE_THAN_A_CODE.search(letters) and letters not in self._first_words):
+                named |= meant
+        return named
+
     def _others(self, supplier: str, text: str) -> Iterator[tuple[str, str]]:
-        """Each with the words that name it."""
+        return ((min(meant), words) for meant, words in self._named(text) if supplier not in meant)
+
+    def _named(self, text: str) -> Iterator[tuple[set[str], str]]:
+        """The suppliers that each name in the text may mean, with its words."""
         words, start = _words(text).split(), 0
         while start < len(words):
             # The longest name wins, so that Acme Tools is no mention of Acme.
@@ -135,8 +172,8 @@ class Mentions:
                     break
                 if joined in self._meanings:
                     meant, step = self._meanings[joined], count
-            if meant and supplier not in meant:
-                yield min(meant), " ".join(words[start : start + step])
+            if meant:
+                yield meant, " ".join(words[start : start + step])
             start += step
 
 
@@ -153,6 +190,16 @@ def file_names(suppliers: Iterable[str]) -> dict[str, str]:
         else f"{name}.{hashlib.sha256(supplier.encode()).hexdigest()[:8]}"
         for supplier, name in safe.items()
     }
+
+
+def _are_alike(one: str, other: str) -> bool:
+    first, second = _stem(one).replace(" ", ""), _stem(other).replace(" ", "")
+    numbered_apart = re.findall(r"\d+", first) != re.findall(r"\d+", second)
+    begins = min(len(first), len(second)) > 3 and (
+        first.startswith(second) or second.startswith(first)
+    )
+    close = SequenceMatcher(None, first, second).ratio() >= 0.75
+    return first == second or ((begins or close) and not numbered_apart)
 
 
 def _words(text: str) -> str:

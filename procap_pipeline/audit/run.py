@@ -4,17 +4,22 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from procap_pipeline.audit.archive import Archive
+from procap_pipeline.audit.arrivals import notes_on_unread
+from procap_pipeline.audit.entries import Entry
+from procap_pipeline.audit.history import READINGS, History, readings_file
 from procap_pipeline.audit.identity import path_from_archive, require_own_archive
 from procap_pipeline.audit.lines import notes_on_names, scorecard_entries
+from procap_pipeline.audit.ownership import Evidence
 from procap_pipeline.audit.packs import Contents, Drawn, contents_for, draw
 from procap_pipeline.audit.pages import Look, scorecard_html
 from procap_pipeline.audit.reissue import Edits, edits_that_undo
 from procap_pipeline.audit.roster import Mentions, Roster, file_names
 from procap_pipeline.audit.screening import Screen
 from procap_pipeline.audit.spec import Audit
-from procap_pipeline.audit.studies import Entry, Part, examine
-from procap_pipeline.audit.summary import Line, Pack, Summary, by_supplier, tally, worst
+from procap_pipeline.audit.studies import Part, Studies
+from procap_pipeline.audit.summary import Line, Pack, Summary, by_supplier, overall, tally
 from procap_pipeline.audit.tables import scorecard_workbook, summary_csv
+from procap_pipeline.audit.unread import Inbox, Search, Unread
 from procap_pipeline.errors import Problem, quote, some_of
 from procap_pipeline.report.attachments import Attachment
 from procap_pipeline.report.glyphs import font_warning
@@ -52,15 +57,18 @@ class AuditRun:
         with self.archive.locked(say):
             require_own_archive(self.audit, self.archive)
             revisions = list(map(self.archive.summary, self.archive.revisions()))
-            earlier = self.archive.earlier(self.audit.spec.history - 1)
-            parts = self._parts()
-            lines, notes, contents = self._assess(parts, earlier, look)
+            history = History(self.archive, self.audit.spec.history - 1, Roster(self.audit.spec))
+            parts, inboxes = self._parts(history)
+            unread = self._unread(parts, inboxes, revisions[0] if revisions else None)
+            entries, notes, contents = self._assess(parts, unread, history, look)
+            lines = [entry.line for entry in entries]
             if revisions and self._keeps(revisions[0], parts, lines, say):
                 return revisions[0]
             packs, files = self._packs(contents, revisions)
             for part in parts:
                 if part.result:
                     files[f"results/{part.study}.json"] = part.result.json_bytes()
+            files[READINGS] = readings_file(entry.readings for entry in entries)
 
             title, fingerprints = self.audit.spec.audit, [part.fingerprint for part in parts]
             listed = Roster(self.audit.spec).spellings
@@ -69,13 +77,14 @@ class AuditRun:
                 audit=title,
                 period=str(self.archive.period),
                 revision=revisions[0].revision + 1 if revisions else 1,
-                status=worst(line.status for line in lines),
+                status=overall(lines),
                 created=timestamp(),
                 procap_version=__version__,
                 fingerprint=fingerprint_of(__version__, sorted(listed.items()), *said),
                 audit_file=path_from_archive(self.audit, self.archive),
                 suppliers=listed,
                 notes=notes,
+                unread=[file.name for file in unread],
                 lines=lines,
                 packs=packs,
             )
@@ -105,24 +114,38 @@ class AuditRun:
         self.is_kept = True
         return True
 
-    def _parts(self) -> list[Part]:
-        studies, self.problems = self.audit.studies(self.archive.period)
-        parts, workers = [], self.cluster or HERE
-        for study in studies:
-            part, computed = examine(study, self.audit.spec, self.archive, self.crashes, workers)
-            parts.append(part)
-            self.studies_run += computed
-        return parts
+    def _parts(self, history: History) -> tuple[list[Part], list[Inbox]]:
+        planned, self.problems = self.audit.studies(self.archive.period)
+        studies = Studies(self.audit, self.archive, history, self.cluster or HERE, self.crashes)
+        parts = studies.run(planned)
+        self.studies_run = studies.computed
+        return parts, studies.inboxes
+
+    def _unread(
+        self, parts: list[Part], inboxes: list[Inbox], issued: Summary | None
+    ) -> list[Unread]:
+        spec, folder = self.audit.spec, self.audit.document.folder
+        known = Roster(spec, (entry.line.supplier for part in parts for entry in part.entries))
+        readings = {part.study: [entry.readings for entry in part.entries] for part in parts}
+        evidence, archive = Evidence(known, spec.not_suppliers, folder), self.archive
+        files = Search(
+            inboxes, archive.period, folder, archive.out, spec.ignore_files, evidence, readings
+        ).unread_files()
+        if issued and self.edits == "ignore":
+            # A stray file that came later is no reason to reissue every earlier month.
+            return [file for file in files if file.is_dated or file.name in issued.unread]
+        return files
 
     def _assess(
-        self, parts: Sequence[Part], earlier: Sequence[Summary], look: Look
-    ) -> tuple[list[Line], list[str], list[Contents]]:
+        self, parts: Sequence[Part], unread: Sequence[Unread], history: History, look: Look
+    ) -> tuple[list[Entry], list[str], list[Contents]]:
         """The team's lines and notes, and what each supplier may see."""
         spec, period, roster = self.audit.spec, self.archive.period, Roster(self.audit.spec)
-        lost = list(map(_not_found, self.problems))
-        entries = scorecard_entries(parts, lost, earlier, roster, period, spec.expect_for)
+        lost, earlier = list(map(_not_found, self.problems)), history.lines()
+        entries = scorecard_entries(parts, lost, unread, earlier, roster, period, spec.expect_for)
         lines = [entry.line for entry in entries]
-        notes = [*(p.message for p in self.problems), *notes_on_names(parts, lines, roster)]
+        notes = [*(p.message for p in self.problems), *notes_on_unread(unread)]
+        notes += notes_on_names(parts, lines, roster)
         self.problems += [problem for part in parts for problem in part.problems]
 
         mentions, contents, dropped = Mentions(roster, spec.not_suppliers), [], list[str]()
@@ -144,7 +167,8 @@ class AuditRun:
                 f"{some_of(map(quote, dict.fromkeys(dropped)))}. "
                 "If it does not, list it under not_suppliers."
             )
-        return lines, notes, contents
+        pairs = zip(entries, lines, strict=True)
+        return [entry.model_copy(update={"line": line}) for entry, line in pairs], notes, contents
 
     def _packs(
         self, contents: Sequence[Contents], revisions: Sequence[Summary]
@@ -166,7 +190,7 @@ class AuditRun:
             pack = packs[each.supplier] = Pack(
                 supplier=each.supplier,
                 title=each.title,
-                status=worst(line.status for line in each.lines),
+                status=overall(each.lines),
                 tally=tally(line.status for line in each.lines),
                 revision=revision,
                 fingerprint=fingerprint,

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 from procap_pipeline.analyses.registry import load_analysis
+from procap_pipeline.audit.paths import base_name
 from procap_pipeline.audit.roster import Mentions, Roster
 from procap_pipeline.audit.shares import Share, without_file_name
 from procap_pipeline.errors import quote
@@ -53,14 +54,6 @@ class Screen:
                 )
 
     def share(self, share: Share) -> Share:
-        # A single name that no supplier has is taken for this one's code.
-        claimed = {self.roster.known_as(name) or name for name in share.claimed_by}
-        others = sorted(claimed - {self.supplier})
-        if len(claimed) > 1 or (others and self.roster.known_as(others[0])):
-            raise Withheld(
-                f"The data says that some of its rows are those of {others[0]}. "
-                "Set columns.supplier, or list that name among the aliases."
-            )
         share = self._without_reasons(self._without_file_names(share))
         case, links = share.case, {key: self.share(link) for key, link in share.links.items()}
         about = {
@@ -68,7 +61,9 @@ class Screen:
             for key, value in case.about.items()
             if key == "supplier" or (self.passes(key) and self.passes(value))
         }
-        paths = {key: self.text(link.spec, "(not named)") for key, link in case.links.items()}
+        paths = {
+            key: self.text(base_name(link.spec), "(not named)") for key, link in case.links.items()
+        }
         spec = case.spec and {k: v for k, v in case.spec.items() if k != "title"} | paths
         if spec:
             spec["about"] = {key: about[key] for key in spec.get("about", {}) if key in about}
@@ -80,7 +75,7 @@ class Screen:
             self.require([text for text in _texts(spec) if text not in choices])
         self.require([case.name, *case.group, case.rows and case.rows.headings()])
         self.require([case.group, case.rows and case.rows.words()], labels=True)
-        self.require([finding.message for finding in case.findings_on_the_data])
+        self.require([[finding.message, finding.clause] for finding in case.findings_on_the_data])
         self.require(share.rows and [share.rows.columns, share.rows.where, *share.rows.where])
 
         carried = {

@@ -5,24 +5,26 @@ computed again from a share, so that no finding or message can quote what the sh
 """
 
 import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from procap_pipeline.audit.paths import base_name
 from procap_pipeline.audit.summary import Record
 from procap_pipeline.errors import InputError
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.results.study import RowsUsed, Source
 from procap_pipeline.runner.cases import SPENT_KEYS, Carried, Case
 from procap_pipeline.sources.extract import Origin
-from procap_pipeline.sources.names import fold
 from procap_pipeline.sources.selection import Selection
 from procap_pipeline.sources.table import Table
 
 # Other findings from the choice of rows speak of the whole file.
 _ABOUT_OWN_ROWS = ("excluded_rows", "undated_rows", "no_period", "unordered_query", "refused_data")
 _CELL = re.compile(r"(.*?), (?:row|line) ([0-9]+)(, .*)?")
-_SUPPLIER_HEADER = re.compile("(supplier|vendor)(name)?")
 
 
 class Share(Record):
@@ -32,8 +34,6 @@ class Share(Record):
     """Only files that hold no other supplier's rows."""
     refusal: list[str] = []
     """Those causes of a refusal that lie in the supplier's own cells."""
-    claimed_by: list[str] = []
-    """What a supplier column that the spec does not use says of the rows."""
     links: dict[str, "Share"] = {}
 
 
@@ -51,8 +51,8 @@ def share_of(case: Case, used_by_others: set[str]) -> Share:
     own = _own_files(case, selection, used_by_others)
     findings = [
         finding
-        if finding.code in _ABOUT_OWN_ROWS or finding not in selection.findings
-        else Finding(finding.code, finding.severity, "The sender has the details.")
+        if _is_about_own_rows(finding) or finding not in selection.findings
+        else replace(finding, message="The sender has the details.", action=None, clause=None)
         for finding in case.findings
     ]
     kept = [f for f in findings if f in case.findings or f.severity == "critical"]
@@ -63,13 +63,14 @@ def share_of(case: Case, used_by_others: set[str]) -> Share:
         rows=selection.rows.model_copy(update=used),
         sources=[sheets[index].source for index, is_own in own.items() if is_own],
         refusal=[str(p) for p in case.problems if _is_in_own_cell(p.place, selection)],
-        claimed_by=[] if spec.columns.supplier else _suppliers_in(selection),
         links=links,
     )
     for index, is_own in own.items():
         if not is_own:
             share = without_file_name(share, sheets[index].name, sheets[index].place)
-    return share
+    read = [sheets[index] for index in own]
+    paths = [path for sheet in read for path in (sheet.name, sheet.read_as.get("described_by"))]
+    return _without_folders(share, filter(None, paths)) if spec.data.path else share
 
 
 def without_file_name(share: Share, name: str, place: str) -> Share:
@@ -87,10 +88,7 @@ def without_file_name(share: Share, name: str, place: str) -> Share:
         Origin(name=neutral, is_qdas=origin.is_qdas) if origin.name == name else origin
         for origin in (case.rows.origins if case.rows else [])
     ]
-    findings = [
-        Finding(f.code, f.severity, reworded(f.message), f.action)
-        for f in case.findings_on_the_data
-    ]
+    findings = [replace(f, message=reworded(f.message)) for f in case.findings_on_the_data]
     rows = case.rows and case.rows.model_copy(update={"origins": origins})
     used = {
         "sources": [neutral if each == name else each for each in names],
@@ -106,6 +104,32 @@ def without_file_name(share: Share, name: str, place: str) -> Share:
         "refusal": list(map(reworded, share.refusal)),
     }
     return share.model_copy(update=update)
+
+
+def _is_about_own_rows(finding: Finding) -> bool:
+    # As a warning, blank_labels quotes a filter, which may list others' lots.
+    unlabelled = finding.code == "blank_labels" and finding.severity == "critical"
+    return unlabelled or finding.code in _ABOUT_OWN_ROWS
+
+
+def _without_folders(share: Share, paths: Iterable[str]) -> Share:
+    """With each path cut to its file's name, wherever it stands: a filter or cell may hold one."""
+    names, uses = {}, Counter[str]()
+    for path in dict.fromkeys(paths):
+        uses[name := base_name(path)] += 1
+        names[path] = name if uses[name] == 1 else f"{name} ({uses[name]})"
+    if all(path == name for path, name in names.items()):
+        return share
+    pattern = re.compile("|".join(map(re.escape, sorted(names, key=len, reverse=True))))
+
+    def cut(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: cut(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return list(map(cut, value))
+        return pattern.sub(lambda path: names[path[0]], value) if isinstance(value, str) else value
+
+    return Share.model_validate(cut(share.model_dump()))
 
 
 def _own_files(case: Case, selection: Selection, used_by_others: set[str]) -> dict[int, bool]:
@@ -151,13 +175,3 @@ def _is_in_own_cell(place: str | None, selection: Selection) -> bool:
     table, sheets = selection.table, selection.dataset.sheets
     files = table.files[table.rows == int(cell[2])]
     return any(sheets[index].place == cell[1] for index in files)
-
-
-def _suppliers_in(selection: Selection) -> list[str]:
-    headers = [
-        header
-        for header in selection.dataset.headers
-        if _SUPPLIER_HEADER.fullmatch(fold(header))
-        and all(header in sheet.columns for sheet in selection.dataset.sheets)
-    ]
-    return [name for header in headers for name in selection.table.labels(header).names if name]

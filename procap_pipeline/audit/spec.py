@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from procap_pipeline.audit.routes import Address, Deliver, Folder, When
+from procap_pipeline.audit.summary import Line
 from procap_pipeline.errors import InputError, Problem, in_order, quote
 from procap_pipeline.runner.plan import PlannedStudy, plan_studies, without_clashes
 from procap_pipeline.sources.names import fold, tidy
@@ -45,6 +46,39 @@ class Layout(SpecModel):
     """The spec to use from then on, relative to this file."""
 
 
+class Waiver(SpecModel):
+    """A reason to accept what the audit found. A key that is left out matches every line."""
+
+    finding: Literal["resent_readings", "relaxed_limits", "no_verdict"]
+    """What is accepted."""
+    reason: Name
+    """Why. The supplier's pack shows it, but for no_verdict."""
+    supplier: Name | None = None
+    """As it is listed under suppliers."""
+    study: Name | None = None
+    """The path of its spec, relative to this file."""
+    characteristic: Name | None = None
+    """As summary.csv names it."""
+    period: Month | None = None
+    """The month. For relaxed_limits it is needed, and is the first with the new limits."""
+
+    @model_validator(mode="after")
+    def _accepts_one_change(self) -> Self:
+        if self.finding == "relaxed_limits" and not self.period:
+            raise InputError("A waiver of relaxed_limits needs the period of the change.")
+        return self
+
+    def covers(self, line: Line, period: Period) -> bool:
+        study = self.study and _history_name(Path(self.study)).as_posix()
+        pairs = [
+            (self.supplier, line.supplier),
+            (study, line.study),
+            (self.characteristic, line.characteristic),
+            (self.period, str(period)),
+        ]
+        return all(given is None or fold(given) == fold(actual) for given, actual in pairs)
+
+
 class AuditSpec(SpecModel):
     """A set of studies that is run for each month."""
 
@@ -63,9 +97,18 @@ class AuditSpec(SpecModel):
     expect_for: Annotated[int, Field(ge=0, le=36)] = 3
     """For how many months after its last data a supplier's characteristic counts as missing."""
     not_suppliers: ListOf[Name] = []
-    """Phrases that hold a supplier's name and do not mean it, such as "bolt length"."""
+    """Phrases that hold a supplier's name and do not mean it, such as "bolt length", or columns."""
+    waivers: ListOf[Waiver] = []
+    """Reasons to accept readings sent again, relaxed limits, or a line with no verdict."""
+    ignore_files: ListOf[Name] = []
+    """Patterns, such as *.pdf, of files that lie among the data and that no study need read."""
     report: ReportOptions = ReportOptions()
     deliver: Deliver = Deliver()
+
+    def waiver(self, finding: str, line: Line, period: Period) -> str | None:
+        """The reason for accepting a finding on a line, if one is given."""
+        waivers = (each for each in self.waivers if each.finding == finding)
+        return next((each.reason for each in waivers if each.covers(line, period)), None)
 
     @field_validator("version", mode="before")
     @classmethod
@@ -118,8 +161,7 @@ class Audit:
             for study in studies:
                 inside = study.spec.is_relative_to(folder) and not Path(entry).is_absolute()
                 path = study.spec.relative_to(folder) if inside else Path(study.spec.name)
-                stem = Path(*(part for part in path.with_suffix("").parts if part != ".."))
-                found.setdefault(study.spec.resolve(), replace(study, stem=stem))
+                found.setdefault(study.spec.resolve(), replace(study, stem=_history_name(path)))
         problems += self._apply_layouts(found, period)
         studies, clashes = without_clashes(list(found.values()))
         return studies, problems + clashes
@@ -140,6 +182,11 @@ class Audit:
             elif period is None or layout.since <= str(period):
                 studies[own] = replace(studies[own], spec=folder / layout.spec)
         return problems
+
+
+def _history_name(spec: Path) -> Path:
+    parts = (*spec.parent.parts, spec.stem)
+    return Path(*(part for part in parts if part != ".."))
 
 
 def read_audit(path: Path) -> Audit:

@@ -59,6 +59,14 @@ class Point(Record):
     """The limits or the method changed here."""
 
 
+class AgreedLimits(Record):
+    """The limits that a supplier's data is held to, and the month that had them."""
+
+    period: str
+    lower: float | None = None
+    upper: float | None = None
+
+
 class Line(Record):
     """One characteristic of one supplier."""
 
@@ -69,6 +77,7 @@ class Line(Record):
     characteristic: str
     title: str = ""
     """What its report calls the characteristic, if that is not its name."""
+    part_number: str = ""
     group: dict[str, str] = {}
     status: Status
     reason: str = ""
@@ -77,6 +86,14 @@ class Line(Record):
     text: str = ""
     concerns: list[str] = []
     """The codes of its critical findings."""
+    reject: str = ""
+    """What its report says of readings outside the limits, if there are any."""
+    remarks: list[str] = []
+    """What the audit found, beyond its study. The supplier may see these."""
+    agreed_limits: AgreedLimits | None = None
+    """Only while its data's own limits allow more."""
+    is_informative: bool = False
+    """It is meant to have no verdict, so that it holds back no pass."""
     margin: float | None = None
     figure: Figure | None = None
     settings: dict[str, Any] = {}
@@ -103,8 +120,8 @@ class Line(Record):
         return (self.title or self.characteristic) + self.label.removeprefix(self.characteristic)
 
     @property
-    def rank(self) -> tuple[int, float]:
-        return WORST_FIRST.index(self.status), self.margin or 0.0
+    def rank(self) -> tuple[int, bool, float]:
+        return WORST_FIRST.index(self.status), not self.reject, self.margin or 0.0
 
 
 class Pack(Record):
@@ -132,6 +149,8 @@ class Summary(Record):
     suppliers: dict[str, str] | None = None
     """Each name and alias that the audit file listed, with the supplier that it meant."""
     notes: list[str] = []
+    unread: list[str] = []
+    """Files that arrived and that no study reads, by their paths from the audit file."""
     lines: list[Line]
     """Supplier by supplier, worst first."""
     packs: list[Pack] = []
@@ -143,8 +162,12 @@ class Summary(Record):
         return self.model_dump(include=said) == other.model_dump(include=said)
 
 
-def worst(statuses: Iterable[Status]) -> Status:
-    return min(statuses, key=WORST_FIRST.index, default="missing")
+def overall(lines: Iterable[Line]) -> Status:
+    """The worst status. A supplier does not pass while a line of its own has no verdict."""
+    lines = list(lines)
+    status: Status = min(lines, key=lambda line: line.rank).status if lines else "missing"
+    unjudged = (line for line in lines if line.status == "none" and not line.is_informative)
+    return "none" if status == "pass" and any(line.supplier for line in unjudged) else status
 
 
 def tally(statuses: Iterable[Status]) -> str:

@@ -6,7 +6,7 @@ from datetime import datetime
 
 import xlsxwriter
 
-from procap_pipeline.audit.summary import Line, Summary, by_supplier, tally, worst
+from procap_pipeline.audit.summary import Line, Summary, by_supplier, overall, tally
 from procap_pipeline.report.workbook import add_table
 
 _FIGURE = ("estimate", "lower", "upper", "bound", "threshold")
@@ -14,7 +14,7 @@ _POINT = ("period", "status", "estimate", "lower", "upper", "threshold", "change
 _COLUMNS = [
     *("period", "supplier", "study", "characteristic", "group", "status", "index", *_FIGURE),
     *("compared_with", "before", "difference", "movement", "limits_changed", "method_changed"),
-    "reason",
+    *("reason", "part_number", "reject", "concerns"),
 ]
 
 
@@ -40,7 +40,7 @@ def scorecard_workbook(summary: Summary) -> bytes:
             (
                 [
                     supplier,
-                    worst(line.status for line in own),
+                    overall(own),
                     tally(line.status for line in own),
                     *(_cell([line for line in own if line.characteristic == n]) for n in names),
                 ]
@@ -67,17 +67,19 @@ def _cell(lines: list[Line]) -> str | None:
         return None
     line = lines[0]
     figure = f": {line.index} {line.figure.shown if line.figure else line.text}" * bool(line.index)
-    return line.status + figure + f" (worst of {len(lines)})" * (len(lines) > 1)
+    reject = ", reject" * any(each.reject for each in lines)
+    return line.status + reject + figure + f" (worst of {len(lines)})" * (len(lines) > 1)
 
 
 def _row(period: str, line: Line) -> list[object]:
     group = "; ".join(f"{column}={value}" for column, value in line.group.items())
     row: list[object] = [period, line.supplier, line.study, line.characteristic, group]
     row += [line.status, line.index, *(getattr(line.figure, key, None) for key in _FIGURE)]
+    last = [line.reason, line.part_number, line.reject, "; ".join(dict.fromkeys(line.concerns))]
     if not (change := line.change):
-        return [*row, *[None] * 6, line.reason]
+        return [*row, *[None] * 6, *last]
     row += [change.since, change.before and change.before.estimate, change.difference]
-    return [*row, change.movement, "; ".join(change.limits), "; ".join(change.method), line.reason]
+    return [*row, change.movement, "; ".join(change.limits), "; ".join(change.method), *last]
 
 
 def _inert(cell: object) -> object:

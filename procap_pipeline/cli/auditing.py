@@ -7,7 +7,7 @@ from pathlib import Path
 
 from procap_pipeline.audit.archive import Archive
 from procap_pipeline.audit.spec import read_audit
-from procap_pipeline.audit.summary import WORST_FIRST, Summary, by_supplier, tally, worst
+from procap_pipeline.audit.summary import WORST_FIRST, Line, Summary, by_supplier, overall, tally
 from procap_pipeline.cli.console import Terminal
 from procap_pipeline.formatting import count_of
 from procap_pipeline.spec.period import Period
@@ -74,16 +74,24 @@ def deliver(terminal: Terminal, path: Path, period: Period, out: Path, *, dry_ru
     return terminal.exit_code()
 
 
+def _in_brief(line: Line) -> str:
+    if line.status == "error" or not line.index:
+        return f"{line.label}: {line.reason}".partition("\n")[0]
+    codes = ["out_of_specification"] * bool(line.reject) + line.concerns
+    concerns = ", ".join(code.replace("_", " ") for code in dict.fromkeys(codes))
+    return f"{line.label}: {'; '.join(filter(None, [concerns, f'{line.index} {line.text}']))}"
+
+
 def _show(terminal: Terminal, summary: Summary, told: set[str]) -> None:
     for note in summary.notes:
         if note not in told:
             terminal.warn(note)
     rows = [
         (
-            worst(line.status for line in lines),
+            overall(lines),
             supplier or "(no supplier)",
             tally(line.status for line in lines),
-            f"{lines[0].label}: {f'{lines[0].index} {lines[0].text}'.strip() or lines[0].reason}",
+            _in_brief(lines[0]),
         )
         for supplier, lines in by_supplier(summary.lines).items()
     ]

@@ -1,6 +1,6 @@
 """What messages say. Users' text is kept to one line wherever it goes."""
 
-from procap_pipeline.audit.summary import Line, Summary, by_supplier, tally, worst
+from procap_pipeline.audit.summary import Line, Summary, by_supplier, overall, tally
 from procap_pipeline.delivery.parcels import Parcel
 
 _STATUSES = {"error": "data refused", "missing": "data missing", "none": "no verdict"}
@@ -45,9 +45,11 @@ def overview(summary: Summary, most: int) -> list[str]:
 
 
 def _of_supplier(name: str, lines: list[Line]) -> str:
-    status = worst(line.status for line in lines)
+    status = overall(lines)
     text = f"{one_line(name, 60) or 'No supplier'}: {_STATUSES.get(status, status)}"
     text += f" ({tally(line.status for line in lines)})"
+    if rejects := sum(bool(line.reject) for line in lines):
+        text += f"; {rejects} with readings out of specification"
     if worse := sum(bool(line.change and line.change.movement == "worse") for line in lines):
         text += f"; {worse} worse by more than noise"
     return text

@@ -89,3 +89,21 @@ def everything_in(content):
         if isinstance(item, StreamObject):
             found.append(item.get_data().decode("utf-8", errors="replace"))
     return "\n".join(found)
+
+
+def lines_of(supplier, period="2026-11"):
+    return [line for line in summary(period=period)["lines"] if line["supplier"] == supplier]
+
+
+def standings(period="2026-11"):
+    """Each supplier's status, as its pack gives it."""
+    return {pack["supplier"]: pack["status"] for pack in summary(period=period)["packs"]}
+
+
+def pack_text(supplier, period="2026-11"):
+    """Under `html_for_pdf`, the pages of a pack and then its attachments."""
+    return (revision(period=period) / f"packs/{supplier}.pdf").read_text(encoding="utf-8")
+
+
+def scorecard_text():
+    return (revision() / "scorecard.html").read_text(encoding="utf-8")

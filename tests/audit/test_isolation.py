@@ -109,7 +109,7 @@ def test_a_file_of_its_own_is_named_and_no_other():
     write_data(rows("Acme"), ["2026-11-15,Acme,99"], name="in/north.csv")
     write_data(rows("Borealis"), ["2026-11-15,Borealis,99"], name="in/cheaper_than_acme.csv")
     audit()
-    assert b"row 42 of ../in/north.csv" in pack("Acme")
+    assert b"row 42 of north.csv" in pack("Acme")
     assert b"row 42 of the data" in pack("Borealis")
     assert b"cheaper" not in pack("Acme") + pack("Borealis")
     assert b"north" not in pack("Borealis")
@@ -140,9 +140,9 @@ def test_what_cannot_be_shown_without_another_is_withheld(study):
     assert b"Withheld" in pack("Acme")
     assert b"borealis" not in pack("Acme").lower()
     assert others[0].split(",")[2].encode() not in pack("Acme")
-    assert [
+    assert {
         line["supplier"] for line in summary()["lines"] if line["text"] and not line["figure"]
-    ] == ["Acme"]
+    } == {"Acme"}
 
 
 @html_for_pdf

@@ -84,7 +84,7 @@ def test_a_doubt_keeps_the_report_and_ends_when_the_file_is_named_or_mended():
 
 def test_files_that_mix_suppliers_leave_all_in_doubt():
     write_audit(study=IN_FILES)
-    write_data(rows("Acme"), rows("Borealis"), name="in/borealis_1.csv")
+    write_data(rows("Acme"), rows("Borealis"), name="in/acme_and_borealis_1.csv")
     write("in/borealis_2.csv", "")
     assert standings() == ("review", "review")
 

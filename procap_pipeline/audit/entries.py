@@ -1,0 +1,243 @@
+"""Turn each result of a study into a line of the scorecard, and a share for its supplier's pack."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from procap_pipeline.audit.history import History
+from procap_pipeline.audit.ownership import Conflict, Evidence
+from procap_pipeline.audit.roster import Roster
+from procap_pipeline.audit.shares import Share, share_of
+from procap_pipeline.audit.spec import AuditSpec
+from procap_pipeline.audit.summary import Figure, Line, Record
+from procap_pipeline.errors import some_of
+from procap_pipeline.formatting import significant
+from procap_pipeline.results.figures import headline_figure
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.results.study import Result, StudyResult
+from procap_pipeline.results.titles import headings
+from procap_pipeline.runner.cases import Case
+from procap_pipeline.runner.verdict import waived
+from procap_pipeline.sources.blanks import reading_columns
+from procap_pipeline.sources.periods import Absent
+from procap_pipeline.spec.document import Document
+from procap_pipeline.spec.models import Limits
+from procap_pipeline.spec.period import Period
+from procap_pipeline.stats.base import Floats
+
+_LEADING_NUMBER = re.compile(r"([<>] )?-?[0-9]+([.,][0-9]+)*(e-?[0-9]+)?( %| ppm)?")
+_REJECT = "out_of_specification"
+_ROLES_OF_UNITS_THAT_RECUR = {"part", "reference", "time"}
+
+
+class Entry(Record):
+    line: Line
+    share: Share | None = None
+    readings: list[float] = []
+    stands_for_all: bool = False
+    """It was refused before the data could say which suppliers or characteristics it has."""
+    owners: list[str] = []
+    """Whose rows were refused, if the line has no supplier. A blank stands for anyone."""
+    suspects: list[str] = []
+    """Other suppliers whose rows they may be."""
+    is_disputed: bool = False
+    """The evidence of whose its rows are conflicts, so it is in no pack."""
+
+    def may_be_of(self, supplier: str) -> bool:
+        return "" in self.owners or supplier in self.owners
+
+
+@dataclass(frozen=True)
+class Examiner:
+    """Adds to one study's results what only an audit knows."""
+
+    study: str
+    folder: Path
+    audit: AuditSpec
+    period: Period
+    roster: Roster
+    evidence: Evidence
+    history: History
+
+    def entries(self, whole: StudyResult, cases: list[Case]) -> list[Entry]:
+        """Findings from earlier months are added to the cases, and can change their verdicts."""
+        suppliers = [self.roster.name_of(_supplier_of(case)) for case in cases]
+        users: dict[str, set[str]] = {}
+        for case, supplier in zip(cases, suppliers, strict=True):
+            for source in case.result.rows.sources if case.result.rows else []:
+                users.setdefault(source, set()).add(supplier)
+        shared = {source for source, names in users.items() if len(names) > 1}
+
+        entries, titles = [], headings(whole, whole.results)
+        for case, supplier, title in zip(cases, suppliers, titles, strict=True):
+            line = _line(case, supplier, self.study, whole.analysis, title)
+            entry = Entry(line=line, stands_for_all=case.selection is None)
+            if supplier and (conflicts := self.evidence.conflicts(case, supplier, self.folder)):
+                entry = _disputed(line, conflicts)
+            elif line.is_analysed:
+                entry = self._against_history(case, line)
+            if not supplier:
+                entry = entry.model_copy(update=self._whose(case, users))
+            elif line.status != "missing" and not entry.is_disputed:
+                entry = entry.model_copy(update={"share": share_of(case, shared)})
+            entries.append(entry)
+        return entries
+
+    def _against_history(self, case: Case, line: Line) -> Entry:
+        # The units of a gage or life study are the same each month, and it need not be monthly.
+        recurs = bool(case.spec) and not _ROLES_OF_UNITS_THAT_RECUR.isdisjoint(_roles_of(case))
+        stands = recurs and any(finding.code == "no_period" for finding in case.findings)
+        by_file, findings, agreed = _readings_by_file(case), [], None
+        if not stands and (resent := self.history.resent(line, by_file, may_overlap=recurs)):
+            findings.append(self._unless_waived(resent, line))
+        if _limits_are_the_data_s(case) and (relaxed := self.history.relaxed(line)):
+            findings.append(self._unless_waived(relaxed[0], line))
+            agreed = relaxed[1] if findings[-1].severity == "critical" else None
+        if findings:
+            _add_findings(case, findings)
+            line = line.model_copy(update=_verdict_of(case.result))
+        update = {
+            "remarks": [finding.message for finding in findings],
+            "agreed_limits": agreed,
+            # With its limits gone, a result has no verdict for a finding to hold back.
+            "status": "review" if agreed and line.status == "none" else line.status,
+            "is_informative": bool(self.audit.waiver("no_verdict", line, self.period)),
+        }
+        readings = np.concatenate(by_file).tolist()
+        return Entry(line=line.model_copy(update=update), readings=readings)
+
+    def _unless_waived(self, finding: Finding, line: Line) -> Finding:
+        reason = self.audit.waiver(finding.code, line, self.period)
+        return waived(finding, reason)[0] if reason else finding
+
+    def _whose(self, case: Case, users: dict[str, set[str]]) -> dict[str, list[str]]:
+        """For a result that names no supplier. `users` has the suppliers of each file."""
+        if case.spec is None:
+            return {"owners": [""]}
+        if not case.spec.columns.supplier or _is_absent(case):
+            return {}  # It would have been in no pack, had it been sound.
+        if case.result.verdict != "error" and case.spec.waiver("blank_labels"):
+            return {}
+        if not case.result.rows:
+            return {"owners": sorted(case.owners)}
+        by_file = [
+            (users[file] - {""}) | self.evidence.named_by_path(self.folder / file)
+            for file in case.result.rows.sources
+        ]
+        return {"suspects": sorted(set().union(*by_file))} if all(by_file) else {"owners": [""]}
+
+
+def named_supplier(document: Document | None) -> str:
+    """Whose a spec is, if that can be told although it is not valid."""
+    about = document.content.get("about") if document else None
+    supplier = about.get("supplier") if isinstance(about, dict) else None
+    return supplier if isinstance(supplier, str) else ""
+
+
+def _line(case: Case, supplier: str, study: str, analysis: str, title: str) -> Line:
+    result, columns = case.result, case.spec and case.spec.columns
+    line = Line(
+        supplier=supplier,
+        study=study,
+        analysis=analysis,
+        characteristic=result.name,
+        title="" if title == result.name else title,
+        part_number=result.about.get("part_number", ""),
+        group={k: v for k, v in result.group.items() if not columns or k != columns.supplier},
+        status="missing",
+        settings=result.settings,
+    )
+    absent = {"reason": case.problems[0].message} if _is_absent(case) else None
+    return line.model_copy(update=absent or _verdict_of(result))
+
+
+def _verdict_of(result: Result) -> dict[str, object]:
+    critical = [finding.code for finding in result.findings if finding.severity == "critical"]
+    return {
+        "status": result.verdict,
+        "reason": result.error or result.summary,
+        "index": result.headline.label if result.headline else "",
+        "text": result.headline.text if result.headline else "",
+        "reject": next((f.message for f in result.findings if f.code == _REJECT), ""),
+        "concerns": sorted(critical, key=lambda code: code != _REJECT),
+        "margin": result.headline.margin if result.headline else None,
+        "figure": _figure(result),
+    }
+
+
+def _disputed(line: Line, conflicts: list[Conflict]) -> Entry:
+    """Keeps nothing that a later month's pack could show, such as a figure or a limit."""
+    evidence = some_of(dict.fromkeys(each.evidence for each in conflicts), most=3)
+    reason = (
+        f"Its rows are taken as those of {line.supplier}, but {evidence}. Move or correct the "
+        "file, set columns.supplier, or list the name under aliases or not_suppliers."
+    )
+    cleared: dict[str, object] = {"figure": None, "settings": {}, "reject": ""}
+    update = cleared | {"status": "error", "reason": reason}
+    suspects = sorted({each.other for each in conflicts} - {""})
+    return Entry(line=line.model_copy(update=update), suspects=suspects, is_disputed=True)
+
+
+def _add_findings(case: Case, findings: list[Finding]) -> None:
+    """By computing it again, as its pack and `verify` will."""
+    case.findings = [*case.findings, *findings]
+    again = case.carried().recompute()
+    judged = ("verdict", "summary", "headline", "findings")
+    case.result = case.result.model_copy(update={key: getattr(again, key) for key in judged})
+
+
+def _is_absent(case: Case) -> bool:
+    return bool(case.problems) and all(isinstance(problem, Absent) for problem in case.problems)
+
+
+def _roles_of(case: Case) -> list[str]:
+    return list(type(case.spec.columns).model_fields) if case.spec else []
+
+
+def _readings_by_file(case: Case) -> list[Floats]:
+    """Row by row, with those that the spec excludes."""
+    if not (case.effective and case.selection):
+        return [np.empty(0)]
+    columns = [c for c in reading_columns(case.effective.columns)[1] if c in case.reads.numbers]
+    table = case.selection.table
+    numbers = np.array([table.numbers(column, with_excluded=True) for column in columns]).T
+    parts = np.split(numbers, np.flatnonzero(np.diff(table.files)) + 1)
+    return [part[np.isfinite(part)] for part in parts]
+
+
+def _limits_are_the_data_s(case: Case) -> bool:
+    limits = getattr(case.spec, "limits", None)
+    if not (case.spec and isinstance(limits, Limits)) or any(end is not None for _, end in limits):
+        return False
+    columns = case.spec.columns
+    ends = (
+        columns.lower_limit,
+        columns.upper_limit,
+        columns.minus_tolerance,
+        columns.plus_tolerance,
+    )
+    return any(ends)
+
+
+def _supplier_of(case: Case) -> str:
+    if case.spec is None:
+        return named_supplier(Document(case.written, "", ""))
+    unsplit = case.spec.columns.supplier and case.selection is None
+    return "" if unsplit else case.result.about.get("supplier", "")
+
+
+def _figure(result: Result) -> Figure | None:
+    if not (result.headline and (figure := headline_figure(result))):
+        return None
+    headline = result.headline
+    thresholds = [] if headline.threshold is None else [headline.threshold]
+    printed = _LEADING_NUMBER.match(headline.text)
+    return Figure(
+        key=headline.key or headline.label,
+        shown=printed[0] if printed else significant(figure.estimate, 3, thresholds),
+        better=headline.better,
+        threshold=headline.threshold,
+        **vars(figure),
+    )

@@ -1,0 +1,208 @@
+"""What earlier months say against this one: readings sent again, and limits that were relaxed."""
+
+import json
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from procap_pipeline.audit.archive import Archive
+from procap_pipeline.audit.overlap import count_repeated, match_rate
+from procap_pipeline.audit.roster import Roster
+from procap_pipeline.audit.summary import AgreedLimits, Line, Summary
+from procap_pipeline.errors import some_of
+from procap_pipeline.formatting import as_given
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.runner.provenance import fingerprint_of
+from procap_pipeline.stats.base import Floats
+
+READINGS = "readings.json"
+"""In a revision: the readings of each line of its summary, in the same order."""
+_FEW = 0.1
+_FINE_GAGE = 0.1
+_SMALL_FILE = 20
+
+
+@dataclass
+class _Month:
+    period: str
+    lines: dict[int, Line]
+    """By their places in the summary."""
+    by_identity: dict[tuple[object, ...], int] = field(default_factory=dict)
+    by_name: dict[tuple[str, str], list[int]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for place, line in self.lines.items():
+            self.by_identity[line.identity] = place
+            self.by_name.setdefault((line.supplier, line.characteristic), []).append(place)
+
+
+class History:
+    """The latest revisions of the months before one, under today's names of suppliers."""
+
+    def __init__(self, archive: Archive, months: int, roster: Roster) -> None:
+        self._archive, self._issued = archive, archive.earlier(months)
+        self._months = [_Month(each.period, _lines_of(each, roster)) for each in self._issued]
+        self._roster = roster
+
+    def fingerprint(self) -> str:
+        return fingerprint_of([each.fingerprint for each in self._issued])
+
+    def lines(self) -> list[tuple[str, Line]]:
+        """Oldest first, each with its period."""
+        return [(month.period, line) for month in self._months for line in month.lines.values()]
+
+    def resent(self, line: Line, by_file: list[Floats], *, may_overlap: bool) -> Finding | None:
+        """A finding, if the supplier sent these readings for an earlier month too."""
+        line, readings, count, period = self._known(line), np.concatenate(by_file), 0, ""
+        for month, stored in zip(self._months, self._readings, strict=True):
+            found = (
+                stored.count_repeated(month, line, by_file, may_overlap=may_overlap)
+                if stored
+                else readings.size * _has_the_same_figure(month, line, readings)
+            )
+            if found > count:
+                count, period = found, month.period
+        if not count:
+            return None
+        amount = "the" if count == readings.size else f"{count:,} of the"
+        clause = f"{amount} {readings.size:,} readings were already sent for {period}"
+        return Finding(
+            "resent_readings",
+            "critical" if count >= _FEW * readings.size else "warning",
+            f"{clause[0].upper()}{clause[1:]}.",
+            "Send this month's own readings.",
+            clause,
+        )
+
+    def relaxed(self, line: Line) -> tuple[Finding, AgreedLimits] | None:
+        """For limits that the data gave: a finding if they allow more than those that stand."""
+        if not (agreed := self._agreed_limits(self._known(line))):
+            return None
+        limits, changes = line.settings.get("limits") or {}, []
+        for side, outward in (("lower", -1), ("upper", 1)):
+            old, new = getattr(agreed, side), limits.get(side)
+            if old is None or _was_made_a_boundary(line, side, old):
+                continue
+            if new is None:
+                changes.append(f"the {side} limit of {as_given(old)} is gone")
+            elif outward * (new - old) > 0 and not math.isclose(new, old, rel_tol=1e-12):
+                changes.append(f"the {side} limit went from {as_given(old)} to {as_given(new)}")
+        if not changes:
+            return None
+        finding = Finding(
+            "relaxed_limits",
+            "critical",
+            f"The data's limits allow more than those of {agreed.period}: {some_of(changes)}.",
+            "Restore the drawing's limits, or have the change approved.",
+            f"the data's limits allow more than those of {agreed.period}",
+        )
+        return finding, agreed
+
+    def _known(self, line: Line) -> Line:
+        return line.model_copy(update={"supplier": self._roster.name_of(line.supplier)})
+
+    def _agreed_limits(self, line: Line) -> AgreedLimits | None:
+        for month in reversed(self._months):
+            place = month.by_identity.get(line.identity)
+            if place is not None and month.lines[place].settings:
+                return _limits_of(month.lines[place], month.period)
+        # A new lot is held to the limits that all the last lots had. Another part is not.
+        for month in reversed(self._months):
+            places = month.by_name.get((line.supplier, line.characteristic), [])
+            lots = [month.lines[at] for at in places if month.lines[at].study == line.study]
+            if limits := {_limits_of(each, month.period) for each in lots if each.settings}:
+                agreed = limits.pop()
+                return agreed if not limits and _encloses(line, agreed) else None
+        return None
+
+    @cached_property
+    def _readings(self) -> list["_Readings | None"]:
+        """None for a month that release 0.1.0 issued, which kept none."""
+        stored = (self._archive.issued(summary, READINGS) for summary in self._issued)
+        return [
+            _Readings(month, json.loads(content)["readings"]) if content else None
+            for month, content in zip(self._months, stored, strict=True)
+        ]
+
+
+class _Readings:
+    def __init__(self, month: _Month, by_place: list[list[float]]) -> None:
+        self._by_place = {place: np.array(by_place[place]) for place in month.lines}
+        self._by_content = {
+            (line.supplier, _content(self._by_place[place])): self._by_place[place]
+            for place, line in month.lines.items()
+        }
+
+    def count_repeated(
+        self, month: _Month, line: Line, by_file: list[Floats], *, may_overlap: bool
+    ) -> int:
+        """Against the same line, or else its namesakes, and any whole sample of its supplier's."""
+        readings = np.concatenate(by_file)
+        whole = self._by_content.get((line.supplier, _content(readings)))
+        if whole is not None and count_repeated(readings, whole) == readings.size:
+            return readings.size
+        place = month.by_identity.get(line.identity)
+        namesakes = month.by_name.get((line.supplier, line.characteristic), [])
+        if may_overlap or not (places := namesakes if place is None else [place]):
+            return 0
+        before = np.concatenate([self._by_place[at] for at in places])
+        # One old file among new ones is plainer alone, if its rows were sorted.
+        files = [each for each in by_file if _SMALL_FILE < each.size < readings.size]
+        apart = sum(count_repeated(each, before) for each in files)
+        return max(count_repeated(readings, before), apart)
+
+
+def readings_file(by_line: Iterable[Sequence[float]]) -> bytes:
+    stored = {"format_version": 1, "readings": list(by_line)}
+    return json.dumps(stored, separators=(",", ":")).encode() + b"\n"
+
+
+def _lines_of(summary: Summary, roster: Roster) -> dict[int, Line]:
+    """Without those of a supplier to which an alias, since corrected, gave another's rows."""
+    mixed = {
+        name
+        for spelling, name in (summary.suppliers or {}).items()
+        if (now := roster.known_as(spelling)) in roster.listed and now != roster.name_of(name)
+    }
+    return {
+        place: line.model_copy(update={"supplier": roster.name_of(line.supplier)})
+        for place, line in enumerate(summary.lines)
+        if line.supplier not in mixed
+    }
+
+
+def _content(readings: Floats) -> bytes:
+    return np.sort(readings).tobytes()
+
+
+def _has_the_same_figure(month: _Month, line: Line, readings: Floats) -> bool:
+    """Whether an index recurs to nine digits, which on a fine gage only the same readings do."""
+    place = month.by_identity.get(line.identity)
+    before = None if place is None else month.lines[place].figure
+    return bool(
+        before
+        and line.figure
+        and line.settings.get("limits")
+        and math.isclose(before.estimate, line.figure.estimate)
+        and match_rate(readings) < _FINE_GAGE
+    )
+
+
+def _limits_of(line: Line, period: str) -> AgreedLimits:
+    limits = line.settings.get("limits") or {}
+    own = AgreedLimits(period=period, lower=limits.get("lower"), upper=limits.get("upper"))
+    return line.agreed_limits or own
+
+
+def _encloses(line: Line, agreed: AgreedLimits) -> bool:
+    now = _limits_of(line, agreed.period)
+    pairs = ((now.lower, agreed.lower), (agreed.upper, now.upper))
+    return all(low is None or high is None or low <= high for low, high in pairs)
+
+
+def _was_made_a_boundary(line: Line, side: str, old: float) -> bool:
+    """By the spec, which is the team's."""
+    return side == "lower" and old == 0 and line.settings.get("data", {}).get("zero_is_boundary")
