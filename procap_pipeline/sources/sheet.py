@@ -29,11 +29,14 @@ class Sheet:
     style: NumberStyle
     read_as: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
+    titles: tuple[str, ...] = ()
+    """The cells above the header."""
     findings: tuple[Finding, ...] = ()
     stored: dict[str, Mask] = field(default_factory=dict)
     """By header, the cells of text that were stored as numbers."""
     percents: dict[str, Mask] = field(default_factory=dict)
     """By header, the numbers that a workbook shows as percentages, 100 times what it stores."""
+    percents_as_shown: bool = False
     uncalculated: dict[str, Mask] = field(default_factory=dict)
     """By header, the formulas that have no stored result."""
     invalid: dict[str, Mask] = field(default_factory=dict)
@@ -84,7 +87,21 @@ class Sheet:
             parsed = parse_numbers(cells, self.style, stored)
         if parsed.decimal == ",":
             self.read_as["decimal"] = "comma"
+        if self.percents_as_shown and header in self.percents:
+            values, rows = parsed.values.copy(), self.percents[header]
+            # By way of text, since 0.07 * 100 is above a limit of 7.
+            values[rows] = [float(f"{100 * value:.15g}") for value in values[rows].tolist()]
+            return replace(parsed, values=values)
         return parsed
+
+    def with_percents_as_shown(self) -> "Sheet":
+        """With 12.3 % read as 12.3, and the sign as the unit of a column that has only such."""
+        units = {
+            header: "%"
+            for header, rows in self.percents.items()
+            if rows.any() and rows.sum() == self.stored[header].sum()
+        }
+        return replace(self, percents_as_shown=True, units=units | self.units)
 
     def problem(self, position: int, column: str | None, message: str) -> Problem:
         place = f"{self.place}, {'line' if self.is_qdas else 'row'} {self.rows[position]}"

@@ -68,6 +68,7 @@ def read_delimited(
         style=NumberStyle(options.decimal, separator == ";", comma_seen, tuple(options.missing)),
         read_as=read_as | body.read_as,
         units=body.units,
+        titles=body.titles,
         findings=guess_findings(decoded, name),
     )
 

@@ -1,5 +1,6 @@
 """Find the table in a grid of cells: below any titles, and without empty rows and columns."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ from procap_pipeline.sources.sheet import UNHEADED
 from procap_pipeline.spec.data import Reading, parse_range
 from procap_pipeline.stats.base import Ints, Mask
 
+_CLOSING_MARK = re.compile(r"(?i)\W*(end|ende|eof|fin|end of (file|data|report|table))\W*")
 _TWO_ROWS = 'Under a header of two rows, the spec can name a column by both, as "Ann Trial 1".'
 
 
@@ -36,6 +38,7 @@ class Body:
     positions: Ints
     units: dict[str, str]
     read_as: dict[str, str]
+    titles: tuple[str, ...]
 
 
 def crop(grid: pl.DataFrame, options: Reading) -> pl.DataFrame:
@@ -60,7 +63,10 @@ def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset
     header, headers, read_as = _headers(grid, header, wanted)
     place = f"{name}, row {header + 1}"
     if is_readings(headers, wanted):
-        message = "This row holds numbers, not column names. Add a header, or set data.header_row."
+        message = (
+            "This row holds numbers, not column names. Add a header, or if there is one, "
+            "give its row in data.header_row."
+        )
         raise InputError(Problem(message, place))
     refuse_repeats([each for each in headers if each], place, f" {_TWO_ROWS}" * (header > 0))
     if options.range:
@@ -68,6 +74,8 @@ def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset
 
     names = [each or f"{UNHEADED}{number})" for number, each in enumerate(headers, start=1)]
     positions = np.flatnonzero(filled[header + 1 :]) + header + 1
+    if positions.size > 1 and _is_closing_mark(grid.row(int(positions[-1]))):
+        read_as["end_mark"], positions = f"in row {positions[-1] + 1}", positions[:-1]
     first, units = header + 1, {}
     if positions.size > 1 and is_units_row(
         row := grid.row(int(positions[0])), grid[positions[1:9]].rows(), options
@@ -79,7 +87,7 @@ def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset
 
     if sum(map(bool, headers)) == 1:
         # In a single column, an empty line is how a missing reading is saved.
-        readings = grid[:, headers.index(max(headers))].is_not_null().arg_true()
+        readings = grid[: positions[-1] + 1, headers.index(max(headers))].is_not_null().arg_true()
         positions = _with_gaps(positions, first, readings[-1] if len(readings) else 0)
     elif empty := positions[-1] + 1 - first - positions.size:
         read_as["empty_rows"] = str(empty)
@@ -88,7 +96,9 @@ def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset
         for column, headed, cells in zip(names, headers, _rows_at(grid, positions), strict=True)
         if headed or cells.null_count() < len(cells)
     }
-    return Body(filled, header, headers, columns, positions, units, read_as)
+    above = grid[max(header - HEADER_SEARCH_ROWS, 0) : header].rows() if header else []
+    titles = tuple(tidy(cell) for row in above for cell in row if cell)
+    return Body(filled, header, headers, columns, positions, units, read_as, titles)
 
 
 def refuse_repeats(headers: list[str], place: str, hint: str = "") -> None:
@@ -136,6 +146,11 @@ def _check_first_row(
             f"Give each column its own name, or set data.header_row. {_TWO_ROWS}"
         )
         raise InputError(Problem(message, f"{name}, row {positions[0] + 1}"))
+
+
+def _is_closing_mark(row: tuple[str | None, ...]) -> bool:
+    """Some machines end a file with a line that says only END."""
+    return bool(_CLOSING_MARK.fullmatch(row[0] or "")) and not any(row[1:])
 
 
 def _with_gaps(positions: Ints, first: int, last: int) -> Ints:

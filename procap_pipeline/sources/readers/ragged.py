@@ -7,7 +7,7 @@ from procap_pipeline.errors import InputError, Problem, quote
 from procap_pipeline.formatting import count_of
 from procap_pipeline.sources.numbers import seems_cut_off, why_cut_off
 from procap_pipeline.sources.readers.grid import Body
-from procap_pipeline.sources.summaries import is_summary_label
+from procap_pipeline.sources.summary_labels import is_summary_label
 from procap_pipeline.stats.base import Ints
 
 
@@ -37,7 +37,7 @@ def check_widths(
         elif position == body.positions[-1] and open_ended:
             remedy = "The file seems to be cut off."
         else:
-            remedy = "Fill in its separators, or if it is a note, end data.range above it."
+            remedy = "Fill in its separators, or if it is only a note, delete the row."
         cells = count_of(int(widths[position]), "cell")
         message = f"This row has {cells} and the header has {full}. {remedy}"
         problems.append(Problem(message, f"{name}, row {position + 1}"))

@@ -46,6 +46,7 @@ def read_workbook(
         style=NumberStyle(options.decimal, missing=tuple(options.missing)),
         read_as={"sheet": title} | body.read_as | _strays(survey.strays, body, options, place),
         units=body.units,
+        titles=body.titles,
         stored=numbers,
         percents={
             header: formatted & numbers[header]
@@ -108,7 +109,8 @@ def _choose(tabs: dict[str, Tab], name: str, given: str | None, wanted: frozense
     likely = [title for title in filled if names_found(title) == most]
     if len(likely) > 1:
         choices = some_of(map(quote, likely), most=12)
-        raise InputError(f"{name} has sheets {choices}. Choose one with data.sheet.", key=key)
+        remedy = "Choose one with data.sheet, or if all belong to the study, join their rows."
+        raise InputError(f"{name} has sheets {choices}. {remedy}", key=key)
     return likely[0]
 
 

@@ -1,0 +1,99 @@
+"""A sheet's columns as rough numbers, for telling whether a row was computed from the others."""
+
+import math
+import re
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from procap_pipeline.sources.sheet import UNHEADED, Sheet
+from procap_pipeline.stats.base import Floats, Ints, Mask
+
+_MOST_COLUMNS, _SAMPLE = 40, 200
+MOST_DECIMALS = 12
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+
+
+class Figures:
+    """Of the first columns only, which is evidence enough. Nothing here reaches an analysis."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._columns = list(sheet.columns.values())
+        self.headed = [not header.startswith(UNHEADED) for header in sheet.columns]
+        self.size = sheet.rows.size
+
+    @cached_property
+    def numeric(self) -> dict[int, Floats]:
+        """By position, the headed columns that hold mostly numbers."""
+        found = {}
+        for index, cells in enumerate(self._columns[:_MOST_COLUMNS]):
+            head = cells[:_SAMPLE] if self.size > _SAMPLE else cells
+            numbers = rough_numbers(head)
+            if (
+                self.headed[index]
+                and 2 * np.isfinite(numbers).sum() > len(head) - head.null_count()
+            ):
+                found[index] = numbers if self.size <= _SAMPLE else rough_numbers(cells)
+        return found
+
+    @cached_property
+    def filled(self) -> dict[int, Mask]:
+        everywhere = np.ones(self.size, bool)
+        return {
+            index: cells.is_not_null().to_numpy() if cells.null_count() else everywhere
+            for index, cells in enumerate(self._columns[:_MOST_COLUMNS])
+        }
+
+    @cached_property
+    def has_a_number(self) -> Mask:
+        found = np.zeros(self.size, bool)
+        for values in self.numeric.values():
+            found |= ~np.isnan(values)
+        return found
+
+    def holds_labels(self, index: int, rows: Mask | Ints) -> bool:
+        """Whether in these rows a column has text, or whole numbers that never fall."""
+        if index not in self.numeric:
+            return True
+        values = self.numeric[index][rows]
+        values = values[~np.isnan(values)]
+        return bool((np.diff(values) >= 0).all() and (values == np.floor(values)).all())
+
+    def numbers(self, index: int) -> Floats:
+        """Those of any column. One past the last is empty."""
+        beyond = index >= len(self._columns)
+        return np.full(self.size, np.nan) if beyond else rough_numbers(self._columns[index])
+
+
+def rough_numbers(cells: pl.Series) -> Floats:
+    """With either decimal mark, and NaN for anything else."""
+    if cells.dtype.is_numeric():
+        values = cells.cast(pl.Float64).to_numpy()
+    elif len(cells) <= _SAMPLE:  # Here a call to polars would cost more than the work.
+        texts = (str(cell).replace(",", ".") for cell in cells.to_list())
+        values = np.array([float(text) if _NUMBER.fullmatch(text) else np.nan for text in texts])
+    else:
+        texts_with_points = cells.cast(pl.String).str.replace(",", ".", literal=True)
+        values = texts_with_points.cast(pl.Float64, strict=False).to_numpy()
+    return np.where(np.abs(values) < 1e100, values, np.nan)
+
+
+def decimals_of(values: Floats) -> int:
+    """The fewest that write every one of the values."""
+    for decimals in range(MOST_DECIMALS):
+        if (np.abs(values.round(decimals) - values) <= 1e-14 * np.abs(values)).all():
+            return decimals
+    return MOST_DECIMALS
+
+
+def rounds_to(exact: float, written: float, decimals: int) -> bool:
+    return math.isclose(exact, written, rel_tol=1e-14, abs_tol=0.5001 * 10.0**-decimals)
+
+
+def move_together(first: Floats, second: Floats) -> bool:
+    both = ~np.isnan(first) & ~np.isnan(second)
+    if both.sum() < 3:
+        return False
+    first, second = first[both] - first[both].mean(), second[both] - second[both].mean()
+    return bool(abs(first @ second) > 0.9 * np.linalg.norm(first) * np.linalg.norm(second))
