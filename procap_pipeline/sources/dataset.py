@@ -1,6 +1,7 @@
 """Sheets read as one table. Each column is parsed once, however many results use it."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +13,8 @@ from procap_pipeline.errors import InputError, Key, Problem, quote, some_of
 from procap_pipeline.sources.dates import Dates, parse_dates
 from procap_pipeline.sources.names import fold, tidy
 from procap_pipeline.sources.numbers import Numbers, is_missing
-from procap_pipeline.sources.sheet import UNHEADED, Sheet
+from procap_pipeline.sources.repeats.content import Content
+from procap_pipeline.sources.sheet import Sheet
 from procap_pipeline.sources.summaries import summary_rows
 from procap_pipeline.stats.base import Ints, Mask
 
@@ -30,6 +32,9 @@ class Dataset:
         self.headers = list(dict.fromkeys(name for sheet in sheets for name in sheet.columns))
         self.sheets = list(sheets)
         self.is_qdas = bool(sheets) and all(sheet.is_qdas for sheet in sheets)
+        self.has_percents = any(sheet.percents for sheet in sheets)
+        self.originals: dict[object, Ints | None] = {}
+        """What the search for repeats has found, for each choice of columns."""
         self._date_format = date_format
         self._starts = np.cumsum([0, *(sheet.rows.size for sheet in sheets)])
         self._numbers: dict[str, Numbers] = {}
@@ -65,14 +70,20 @@ class Dataset:
         """By the header of the column that labels them so, the positions of summary rows."""
         found: dict[str, list[Ints]] = {}
         for start, sheet in zip(self._starts, self.sheets, strict=False):
-            columns = [] if sheet.is_qdas else list(sheet.columns.values())
-            for index, (header, cells) in enumerate(zip(sheet.columns, columns, strict=False)):
-                beside_the_table = index and header.startswith(UNHEADED)
-                if cells.dtype == pl.String and not beside_the_table:
-                    rows = np.flatnonzero(summary_rows(cells, columns[: min(index, 50)]))
-                    if rows.size:
-                        found.setdefault(header, []).append(start + rows)
+            for header, rows in summary_rows(sheet).items():
+                found.setdefault(header, []).append(start + np.flatnonzero(rows))
         return {header: np.concatenate(parts) for header, parts in found.items()}
+
+    @cached_property
+    def content(self) -> Content:
+        return Content(self.sheets, self._date_format)
+
+    @cached_property
+    def with_percents_as_shown(self) -> "Dataset":
+        """The same rows and labels, with a workbook's 12.3 % as 12.3 and not 0.123."""
+        shown = copy(self)
+        shown.sheets, shown._numbers = [each.with_percents_as_shown() for each in self.sheets], {}
+        return shown
 
     def require(self, named: Iterable[tuple[Key, str]]) -> None:
         """Refuse every column that a sheet lacks, each at the spec key that names it."""

@@ -98,28 +98,6 @@ def why_cut_off(cell: str) -> str:
     )
 
 
-def why_unreadable(cell: str) -> str:
-    """The cause and the remedy, for a cell that `parse_numbers` refused."""
-    text = cell.strip()
-    if re.match(r"[<>≤≥]", text):
-        return (
-            f"{quote(text)} is a detection limit, not a reading, and cannot be averaged in. "
-            "Enter the measured value, or exclude the row with a reason."
-        )
-    if text == UNCALCULATED:
-        return "This formula has no stored result. Open the workbook, let it calculate, and save."
-    if text.startswith("#"):
-        return f"{quote(text)} is a spreadsheet error. Mend it, or list it under data.missing."
-    if re.fullmatch(r"[-+−]?\d*[.,]\d+", text):
-        return (
-            f"{quote(text)} does not have this column's decimal mark. "
-            "Correct the cell, or set data.decimal."
-        )
-    if re.fullmatch(r"[-+]?(inf(inity)?|[\d.,]+e\+?\d{3,})", text, re.IGNORECASE):
-        return f"{quote(text)} is too large to be a reading. List it under data.missing."
-    return f"{quote(text)} is not a number. Correct the cell, or list it under data.missing."
-
-
 def why_ambiguous(cell: str) -> str:
     text = cell.strip()
     small, large = text.replace(",", "."), re.sub("[.,]", "", text)

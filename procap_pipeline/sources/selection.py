@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from procap_pipeline.errors import InputError, Key, quote
+from procap_pipeline.errors import InputError, Key
 from procap_pipeline.results.account import Account
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.results.study import RowsUsed
@@ -21,6 +21,9 @@ from procap_pipeline.sources.labels import (
     unmatched_blanks,
 )
 from procap_pipeline.sources.names import fold, tidy
+from procap_pipeline.sources.percents import settle_percents
+from procap_pipeline.sources.screening import Repeats, refuse_uncalculated, summaries_in
+from procap_pipeline.sources.summaries import why_a_summary_is_refused
 from procap_pipeline.sources.table import Table
 from procap_pipeline.sources.unplaced import Division, Unplaced
 from procap_pipeline.spec.fields import Filter
@@ -29,7 +32,7 @@ from procap_pipeline.stats.base import Ints, Mask
 
 __all__ = ["Names", "Selection", "no_data", "select", "similar_labels"]
 
-_FATES = ("taken", "where", "period", "summary_rows", "unlisted", "listed")
+_FATES = ("taken", "where", "period", "summary_rows", "repeated_rows", "unlisted", "listed")
 _TAKEN = _FATES.index("taken")
 _MOST_FROM_FILES = 3
 _NO_DATE = "This row has no date, so it is in no period. Fill it in."
@@ -48,6 +51,8 @@ class Selection:
     findings: list[Finding] = field(default_factory=list)
     summaries: dict[str, Mask] = field(default_factory=dict)
     """Summary rows that the spec has not said what to do with, by the column that labels them."""
+    repeats: Repeats | None = None
+    """Likewise rows that would count twice."""
     undated: bool = False
     """No row of it has a date, so it can only be refused."""
 
@@ -57,7 +62,9 @@ class Selection:
             self.table.refuse(~self.table.excluded, spec.columns.date, lambda _: _NO_DATE)
         for header, rows in self.summaries.items():
             if (unsettled := rows & ~self.table.excluded).any():
-                self.table.refuse(unsettled, header, _why_a_summary_is_refused)
+                self.table.refuse(unsettled, header, why_a_summary_is_refused)
+        if self.repeats:
+            raise self.repeats.refusal()
         return describe(spec, self.dataset, self.table)
 
 
@@ -113,6 +120,7 @@ class _Selector:
             by += ["part"] * ("part" not in map(fold, by))
         self._by, keys = by, [naming, *by] if naming else by
 
+        refuse_uncalculated(dataset, spec, keys)
         self.fates = np.full(len(dataset), _TAKEN, np.int8)
         """For each row, the first reason not to take it, as its place in _FATES."""
         self._leave("where", {column: where[column] for column in where if column != month})
@@ -125,7 +133,7 @@ class _Selector:
             self._findings += similar_labels(column, dataset.labels(column).names, listed)
         self._similar = {key: similar_to_each(key, dataset.labels(key).names) for key in keys}
         self._blanks = unmatched_blanks(dataset, [where, *(each.where for each in spec.exclude)])
-        self._summaries = _summaries(dataset, spec)
+        self._summaries = summaries_in(dataset, spec)
         skipped = self._skip_summaries()
         filters = where | ({naming: self._take_names(naming, names)} if naming else {})
         if not (self.fates == _TAKEN).any():
@@ -138,6 +146,10 @@ class _Selector:
         self.excluded = np.zeros(len(dataset), bool)
         for _, rows in self._exclusions:
             self.excluded |= rows
+        taken = (self.fates == _TAKEN) & ~self.excluded
+        self._repeats = Repeats.among(dataset, spec, taken, keys)
+        if self._repeats and spec.data.repeated_rows == "skip":
+            self.fates[self._repeats.copies] = _FATES.index("repeated_rows")
         self.division = Division(keys, filters, month)
         self.unplaced = Unplaced(dataset, spec.columns, self.division, skipped)
         self._past_the_end = past_the_end(dataset, spec.columns)
@@ -164,6 +176,11 @@ class _Selector:
         listed, notes = describe_exclusions(dataset, self._exclusions, with_strays)
         findings += self._findings + self._blanks * (not strays.size)
         findings += filter(None, (self._similar[key].get(name) for key, name in labels.items()))
+        repeats = self._repeats.of(positions) if self._repeats else None
+        if repeats and spec.data.repeated_rows == "skip":
+            findings.append(repeats.finding())
+            repeats = None
+        dataset, on_percents = settle_percents(dataset, spec, positions)
         naming = spec.columns.characteristic
         return Selection(
             dataset=dataset,
@@ -179,7 +196,8 @@ class _Selector:
                 excluded=listed,
             ),
             account=self._account(positions, strays, lost),
-            findings=findings + notes,
+            findings=findings + notes + on_percents,
+            repeats=repeats,
             summaries={header: rows[positions] for header, rows in self._summaries.items()},
         )
 
@@ -254,24 +272,3 @@ def _split(dataset: Dataset, by: list[str], positions: Ints) -> list[Ints]:
     order = np.lexsort(codes)
     changes = np.flatnonzero(np.diff(codes[:, order]).any(axis=0)) + 1
     return sorted(np.split(positions[order], changes), key=lambda group: int(group[0]))
-
-
-def _summaries(dataset: Dataset, spec: Spec) -> dict[str, Mask]:
-    if spec.data.summary_rows == "keep":
-        return {}
-    # A characteristic may well be called Total, and text among the readings is refused anyway.
-    roles = spec.columns.by_role()
-    exempt = set(map(fold, roles.get("characteristic", []) + roles.get(spec.columns.main_role, [])))
-    found = {}
-    for header, positions in dataset.summaries.items():
-        if fold(header) not in exempt:
-            found[header] = np.zeros(len(dataset), bool)
-            found[header][positions] = True
-    return found
-
-
-def _why_a_summary_is_refused(cell: str) -> str:
-    return (
-        f"{quote(cell)} marks a summary row, which must not be averaged in. Set data.summary_rows "
-        "to skip, or to keep if it is a real reading."
-    )

@@ -10,8 +10,9 @@ from procap_pipeline.errors import InputError, Key, Problem, quote
 from procap_pipeline.sources.dataset import Dataset, Labels
 from procap_pipeline.sources.dates import Dates, Times, why_date_is_ambiguous, why_not_a_date
 from procap_pipeline.sources.names import fold
-from procap_pipeline.sources.numbers import Numbers, why_ambiguous, why_unreadable
-from procap_pipeline.sources.summaries import is_summary_label
+from procap_pipeline.sources.numbers import Numbers, why_ambiguous
+from procap_pipeline.sources.summary_labels import is_summary_label
+from procap_pipeline.sources.unreadable import why_unreadable
 from procap_pipeline.stats.arrays import runs, steps
 from procap_pipeline.stats.base import Floats, Ints, Mask
 
@@ -62,10 +63,7 @@ class Table:
             if is_summary_label(cell):
                 return f"{quote(cell)} begins a summary, not a reading. {_SUMMARY_REMEDY}"
             first = self._dataset.cell(int(self._positions[0]), column)
-            hint = " If it is a unit, set data.units_row: true." * (
-                cell == first and cell.isalpha()
-            )
-            return why_unreadable(cell) + hint
+            return why_unreadable(cell, is_first=cell == first)
 
         parsed = self._dataset.numbers(column)
         if infinity_is_blank and parsed.unreadable.any():

@@ -76,6 +76,8 @@ class Reading(SpecModel):
     """Marks for a missing reading, besides a blank, NA, N/A, #N/A, NaN, null, - and *."""
     fill_down: ListOf[Name] = []
     """Columns in which a blank repeats the cell above, as under merged cells."""
+    repeated_rows: Literal["refuse", "skip", "keep"] = "refuse"
+    """What to do with rows that repeat earlier ones, as in a copied file or overlapping exports."""
 
     @field_validator("range")
     @classmethod
@@ -140,6 +142,8 @@ class Data(Reading):
     """Keeps only the rows that have one of the listed values in each of these columns."""
     summary_rows: Literal["refuse", "skip", "keep"] = "refuse"
     """What to do with a row that is labelled Average, Total, USL or the like."""
+    percent: Literal["shown", "fraction"] | None = None
+    """Whether a workbook's 12.3 % is 12.3 or 0.123. If it is not given, the limits decide."""
     minus_tolerance: Literal["added", "subtracted"] | None = None
     """How the minus tolerance column goes with the nominal to give the lower limit."""
     zero_is_boundary: bool = False

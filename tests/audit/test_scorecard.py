@@ -188,11 +188,13 @@ def test_spellings_are_matched_or_reported():
     write_audit({"Acme": {"aliases": ["A.C.M.E."]}, "Borealis": None})
     spellings = ["Acme", "ACME", " ac me", "A.C.M.E."]
     acme = [row.replace("Acme", spellings[i % 4]) for i, row in enumerate(rows("Acme"))]
-    write_data(acme, rows("Borealis"), rows("Borealis GmbH"), rows("Zed"), rows("ZED"), rows(""))
+    write_data(
+        acme, rows("Borealis"), rows("Borealis GmbH"), rows("Zed"), rows("ZED", n=20), rows("")
+    )
     finished = audit()
     results = json.loads((revision() / "results/studies/bore.json").read_bytes())["results"]
     sizes = {result["about"]["supplier"]: result["values"]["n"] for result in results}
-    assert sizes == {"Acme": 40, "Borealis": 40, "Borealis GmbH": 40, "Zed": 80, "": 40}
+    assert sizes == {"Acme": 40, "Borealis": 40, "Borealis GmbH": 40, "Zed": 60, "": 40}
     assert summary()["notes"] == finished.stderr.splitlines()
     for note in (
         'Taken as Acme: "ACME", "ac me" and "A.C.M.E."',

@@ -220,3 +220,10 @@ def test_a_large_sheet_gets_the_same_care(monkeypatch):
     assert readings_of(run_on(save_xlsx({"Data": [["x"], [1], [3]]})).result()) == [1, 3]
     assert "no stored result" in refusal(run_on, with_third_reading('<c r="B4"><f>B2</f></c>'))
     assert "far below" in refusal(run_on, with_stray("xlsx", 1_048_575, 0))
+
+
+def test_uncalculated_formulas_do_not_pass_for_a_label():
+    path = save_xlsx({"Data": [["line", "x"], ["A", 1], ["A", 2], ["=A2", 9]]})
+    message = refusal(run_on, path, data={"where": {"line": "A"}})
+    assert 'row 4, column "line": This formula has no stored result' in message
+    assert readings_of(run_on(path).result()) == [1, 2, 9]

@@ -64,8 +64,13 @@ def read_files(
             problems += error.problems
             continue
         sheets.append(sheet)
-        if sheet.rows.size > 1 and (first := first_with.setdefault(sheet.sha256, name)) != name:
-            problems.append(Problem(f"It is a copy of {first}, and would count twice.", name))
+        first = first_with.setdefault(sheet.sha256, name)
+        if first != name and sheet.rows.size > 1 and options.repeated_rows == "refuse":
+            message = (
+                f"It is a copy of {first}, and would count twice. Set data.repeated_rows to skip "
+                "to count it once, or to keep if it was measured separately."
+            )
+            problems.append(Problem(message, name))
     if problems:
         raise InputError(*problems)
     return sheets

@@ -1,0 +1,95 @@
+"""Settle whether a workbook's 12.3 % is 12.3, as it is shown, or 0.123, as it is stored."""
+
+import math
+
+import numpy as np
+
+from procap_pipeline.results.outcome import Finding
+from procap_pipeline.sources.blanks import reading_columns
+from procap_pipeline.sources.dataset import Dataset
+from procap_pipeline.spec.models import Spec
+from procap_pipeline.stats.base import Floats, Ints, Mask
+
+_LIMIT_ROLES = ("lower_limit", "upper_limit", "nominal", "plus_tolerance")
+_CLEARLY_NEAR = math.log(4)
+_AS_SHOWN = "Cells formatted as percentages were read as they are shown: 12.3 % is 12.3."
+_AS_STORED = "Cells formatted as percentages were read as fractions: 12.3 % is 0.123."
+_CHOOSE = "Set data.percent to shown or fraction, as the limits are written."
+
+
+def settle_percents(dataset: Dataset, spec: Spec, positions: Ints) -> tuple[Dataset, list[Finding]]:
+    """The dataset on the scale that these rows' limits are written in, and findings that say so."""
+    if not dataset.has_percents or not (names := reading_columns(spec.columns)[1]):
+        return dataset, []
+    percents, plain = _by_format(dataset, names, positions)
+    if not percents.size:
+        return dataset, []
+    size = float(np.quantile(np.abs(percents), 0.9))
+    shown, is_clear = spec.data.percent == "shown", True
+    if spec.data.percent is None:
+        shown, is_clear = _guess(dataset, spec, positions, percents, size)
+
+    message = _AS_SHOWN if shown else _AS_STORED
+    if not is_clear:
+        message += " The limits fit neither scale clearly."
+        findings = [Finding("unclear_percent_cells", "critical", message, _CHOOSE)]
+    else:
+        action = (
+            None if spec.data.percent else f"If that is wrong, {_CHOOSE[0].lower()}{_CHOOSE[1:]}"
+        )
+        findings = [Finding("percent_cells", "info", message, action)]
+    plain = np.abs(plain[plain != 0])
+    if plain.size and size and (np.median(plain) > 10 * size) != shown:
+        message = (
+            "Only some readings are formatted as percentages, and the rest are on another scale."
+        )
+        findings.append(
+            Finding("mixed_percent_cells", "critical", message, "Format them all alike.")
+        )
+    return dataset.with_percents_as_shown if shown else dataset, findings
+
+
+def _guess(
+    dataset: Dataset, spec: Spec, positions: Ints, fractions: Floats, size: float
+) -> tuple[bool, bool]:
+    """Whether the spec's figures are nearer to the readings as shown, and whether that is clear."""
+    limits = getattr(spec, "limits", None)
+    lower, upper = getattr(limits, "lower", None), getattr(limits, "upper", None)
+    marks = [value for _, value in limits or () if value] or [getattr(spec, "reference", None)]
+    if not any(marks):
+        roles = spec.columns.by_role()
+        names = [name for role in _LIMIT_ROLES for name in roles.get(role, [])]
+        as_percents, marks = (list(each) for each in _by_format(dataset, names, positions))
+        if as_percents:
+            return True, True  # The limits change scale with the readings.
+    if not any(marks):
+        marks, size = [getattr(spec, "tolerance", None)], float(np.ptp(fractions))
+    sizes = {abs(mark) for mark in marks if isinstance(mark, float) and mark}
+    if not (sizes and size):
+        return True, True
+
+    def distance(scale: int) -> float:
+        return min(abs(math.log(mark / (scale * size))) for mark in sizes)
+
+    shown = distance(100) <= distance(1)
+    if distance(100 if shown else 1) < _CLEARLY_NEAR or (shown and max(sizes) > 1):
+        return shown, True
+    # The stricter scale can do no harm: as shown under an upper limit, or as stored over a lower.
+    stricter = (upper is not None and not (lower and lower > 0)) if shown else upper is None
+    return shown, stricter and (lower, upper) != (None, None)
+
+
+def _by_format(dataset: Dataset, names: list[str], positions: Ints) -> tuple[Floats, Floats]:
+    """The stored numbers of these columns that are formatted as percentages, and the others."""
+    values = np.concatenate([[], *(dataset.numbers(name).values[positions] for name in names)])
+    formatted = np.concatenate([[], *(_formatted(dataset, name)[positions] for name in names)]) > 0
+    return values[formatted & ~np.isnan(values)], values[~formatted & ~np.isnan(values)]
+
+
+def _formatted(dataset: Dataset, name: str) -> Mask:
+    return np.concatenate(
+        [
+            sheet.percents.get(sheet.header_of(name), np.zeros(sheet.rows.size, bool))
+            for sheet in dataset.sheets
+        ]
+    )
