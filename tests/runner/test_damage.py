@@ -129,3 +129,11 @@ def test_no_damage_gives_a_silent_pass(analysis, damage):
             if result.verdict == "pass" and result.group == {"supplier": "Acme", "line": "L1"}:
                 story = (trial, bad, [each.__name__ for each in done], result.summary)
                 assert any(word in result.summary for word in SAYS_SO), story
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_overlapping_exports_do_not_dilute_failures(seed):
+    files, keys = failing_files("life", 3)
+    copy_good_rows(files, np.random.default_rng(seed))
+    with pytest.raises(procap.InputError, match="count twice"):
+        run("life", files, keys, "exports").result()
