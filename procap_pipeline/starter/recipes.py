@@ -7,6 +7,7 @@ from procap_pipeline.analyses.registry import load_analysis
 from procap_pipeline.spec.document import read_document
 
 _LIMITS = ("limits.lower", "limits.upper")
+_OF_A_PROCESS = "{index: ppk, pass: 1.67, review: 1.33, rule: performance}"
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,16 @@ class Recipe:
 
 _RECIPES = {
     "capability": Recipe(
-        (*_LIMITS, "limits.target"), shown={"acceptance": "{index: ppk, pass: 1.67, review: 1.33}"}
+        (*_LIMITS, "limits.target"), shown={"acceptance": _OF_A_PROCESS}, not_guessed=("stream",)
     ),
+    "bayes_capability": Recipe(_LIMITS, shown={"acceptance": _OF_A_PROCESS}),
     "gage_rr": Recipe(_LIMITS, shown={"method": "anova"}),
     "gage_bias": Recipe(_LIMITS, ("reference",)),
     "gage_linearity": Recipe(("allowed_bias",)),
     "attribute_agreement": Recipe(("accept",)),
-    "attribute_capability": Recipe(("max_rate",), ("size",), {"kind": "defectives"}),
+    "attribute_capability": Recipe(
+        ("max_rate",), ("size",), {"kind": "defectives", "acceptance": "{rule: performance}"}
+    ),
     "tolerance_interval": Recipe(
         _LIMITS, shown={"coverage": "0.95", "confidence": "0.95", "distribution": "normal"}
     ),

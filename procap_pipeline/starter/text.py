@@ -12,6 +12,7 @@ from procap_pipeline.spec.keys import fields_at
 from procap_pipeline.starter.guess import Guess
 from procap_pipeline.starter.keys import Keys
 from procap_pipeline.starter.survey import Survey
+from procap_pipeline.starter.words import STREAM, is_called
 
 _CLOSING = """\
 # about: {part_number: 00123, supplier: Acme, unit: mm}   # fields for the report's header
@@ -82,6 +83,10 @@ class Starter:
         for role, names in roles.items():
             written = _list(names) if isinstance(names, list) else _scalar(names) if names else ""
             yield f"  {role}: {written}".rstrip() + self._meaning("columns", role) * (not names)
+        if roles and "stream" in fields_at(load_analysis(self.analysis).spec, ("columns",)):
+            streams = (name for name in self.guess.free if is_called(name, STREAM))
+            for name in list(filter(self.survey.is_category, streams))[:1]:
+                yield f"  # stream: {_scalar(name)}   # to judge each one, and the worst decides"
         is_grouped = "subgroup" in roles or isinstance(roles.get("value"), list)
         if not is_grouped and "subgroup_size" in load_analysis(self.analysis).spec.model_fields:
             yield "# subgroup_size: 5   # if consecutive rows form subgroups"

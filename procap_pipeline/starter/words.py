@@ -22,6 +22,7 @@ ROLES = LIMITS | {
     "value": r"(measured|actual)(value|dim(ension)?)?|value|act|meas(urement)?s?|readings?|result|"
     r"ist(wert|mass)?|messwert",
     "subgroup": rf"(subgroup|sample|batch|lot|group|stichprobe|charge){_NUMBER}",
+    "bonus": r"bonus(tol(erance)?)?",
     "part": rf"(part|piece|sample|specimen|item|unit|serial|teil)s?{_NUMBER}",
     "operator": r"(op|operator|appraiser|inspector|technician|rater|prüfer)s?(name|id|no)?",
     "trial": rf"(trial|rep(eat|licate|etition)?|round|attempt)s?{_NUMBER}",
@@ -59,7 +60,7 @@ NOT_READINGS = "|".join(
         r"dev(iation)?|outtol|mean|average|avg|xbar|range|stdev|%.*",
         VAGUE_NAME,
         STREAM,
-        *(ROLES[role] for role in ("subgroup", "operator", "trial", "reference", *LIMITS)),
+        *(ROLES[role] for role in ("subgroup", "operator", "trial", "reference", "bonus", *LIMITS)),
     ]
 )
 _REPLICATE = (

@@ -61,7 +61,7 @@ def from_moving_ranges(ranges: Floats) -> Sigma:
     if count == 0:
         raise EstimationError(
             "No two readings are neighbours, and a moving range may not span a blank. "
-            "Remove the blank rows, or select the filled ones with data.where."
+            "Fill in the blanks, or give subgroups."
         )
     neighbours = int((present[1:] & present[:-1]).sum())
     variance = (count * d3(2) ** 2 + 2 * neighbours * _NEIGHBOUR_COVARIANCE) / count**2

@@ -6,6 +6,7 @@ title: Pump housing (simulated data)
 about: {part_number: 00417, unit: mm}
 data: {path: ../../../examples/data/simulated_audit_housings.csv}
 columns: {subgroup: sample, supplier: supplier, date: date}
+acceptance: {rule: performance}
 characteristics:
   - name: bore
     limits: {lower: 31.975, upper: 32.025, target: 32}

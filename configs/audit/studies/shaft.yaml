@@ -8,3 +8,4 @@ data:
   # With {period}.csv for *.csv it would read only that month's file, and need --period.
   path: ../../../examples/data/simulated_audit_shafts/*.csv
 columns: {value: Length, subgroup: Sample, date: Date, lower_limit: Lower, upper_limit: Upper}
+acceptance: {rule: performance}

@@ -79,7 +79,9 @@ def _histogram(result: Result) -> Chart:
         if limits[key] is not None
     ]
     layers: list[Layer] = [Bars(edges, classes["counts"]), *marks]
-    if model := result.plot_data.get("model"):
+    if values.get("streams"):
+        pass  # No one curve describes a mixture.
+    elif model := result.plot_data.get("model"):
         # A density can be infinite at the end of its range.
         heights = area * np.array(model["density"], float)
         heights[heights > 1.5 * max(classes["counts"])] = np.nan

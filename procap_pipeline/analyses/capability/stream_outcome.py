@@ -10,7 +10,11 @@ from procap_pipeline.analyses.capability.methods import methods
 from procap_pipeline.analyses.capability.plot_data import control_data, plot_data
 from procap_pipeline.analyses.capability.streams import Stream
 from procap_pipeline.analyses.capability.study import Study
-from procap_pipeline.analyses.capability.values import process_values, study_values
+from procap_pipeline.analyses.capability.values import (
+    expected_over_streams,
+    process_values,
+    study_values,
+)
 from procap_pipeline.analyses.capability.verdict import rule_on, statement
 from procap_pipeline.analyses.misfit import SIGNIFICANCE
 from procap_pipeline.errors import some_of
@@ -54,7 +58,8 @@ def stream_outcome(pooled: Study, streams: list[Stream]) -> Outcome:
     ruling = rule_on([each.study for each in ranked], findings)
 
     rejections = [each.study.fit.rejected for each in ranked if each.study.fit.rejected is not None]
-    values = study_values(pooled) | process_values(charted[0].study)
+    expected = expected_over_streams([each.study for each in studied])
+    values = study_values(pooled, expected) | process_values(charted[0].study)
     values |= {
         "model_rejected": any(rejections) if rejections else None,
         "performance": ruling.stored(),

@@ -1,5 +1,7 @@
 """The figures of a capability study, under the keys of its stored result."""
 
+from dataclasses import astuple
+
 import numpy as np
 from scipy import special
 
@@ -11,6 +13,7 @@ from procap_pipeline.stats.base import EstimationError, Sigma
 from procap_pipeline.stats.curves.indices import limit_scores
 from procap_pipeline.stats.indices import (
     Indices,
+    PartsPerMillion,
     ZScores,
     expected_ppm,
     normal_indices,
@@ -24,10 +27,14 @@ from procap_pipeline.stats.subgroups import form_subgroups
 from procap_pipeline.stats.within import Estimator, within_sigma
 
 
-def study_values(study: Study) -> dict[str, object]:
+def study_values(study: Study, expected: PartsPerMillion | None = None) -> dict[str, object]:
+    """`expected` replaces the ppm of the study's own model."""
     spec, sample, readings = study.spec, study.sample, study.readings
     within, overall = _z_scores(study)
-    expected, observed = expected_ppm(overall), observed_ppm(study.ordered, study.tolerance)
+    expected, observed = (
+        expected or expected_ppm(overall),
+        observed_ppm(study.ordered, study.tolerance),
+    )
     return {
         "n": sample.n,
         "n_missing": np.count_nonzero(readings.missing),
@@ -78,6 +85,13 @@ def process_values(study: Study) -> dict[str, object]:
         "fit_tests": study.fit.tests,
         "control_chart": _control_chart(study),
     }
+
+
+def expected_over_streams(streams: list[Study]) -> PartsPerMillion:
+    """Return the mean of the streams' expected ppm, weighted by their readings."""
+    rates = [astuple(expected_ppm(_z_scores(study)[1])) for study in streams]
+    means = np.average(np.array(rates, float), axis=0, weights=[s.sample.n for s in streams])
+    return PartsPerMillion(*means.tolist())
 
 
 def _textbook_tests(study: Study) -> dict[str, object]:

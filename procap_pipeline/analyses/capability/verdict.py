@@ -68,4 +68,5 @@ def _screen(study: Study) -> Screen | None:
     spec = study.spec
     if not (sides := sides_of(spec.limits, study.indices, spec.acceptance.index)):
         return None
-    return screen(study.ordered, sides, study.control.process.movement, spec.sigma_width)
+    movement, misfit = study.control.process.movement, bool(study.fit.rejected)
+    return screen(study.ordered, sides, movement, spec.sigma_width, misfit=misfit)

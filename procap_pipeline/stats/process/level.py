@@ -35,18 +35,24 @@ class LevelFit:
     df: float
     points: int
     """The subgroups, or the blocks of them, between which φ applies."""
+    worth: float
+    """What each reading counted for."""
     log_evidence: float
     """The likelihood averaged over the prior, less a constant that depends on the sizes alone."""
 
 
-def fit_level(series: Series) -> LevelFit:
+def fit_level(series: Series, like: LevelFit | None = None) -> LevelFit:
     """Fit the model, with flat priors on arcsin √w and on artanh φ.
 
     A long series is merged into blocks, so that the same grid reaches slower movement. Where the
-    posterior fills only a few cells, the grid closes in on them.
+    posterior fills only a few cells, the grid closes in on them. The evidence of two fits can be
+    compared only if one was fitted `like` the other.
     """
+    worth = 1.0
     if series.times.size > _MOST_POINTS:
         series = series.in_blocks(_BLOCKS)
+        worth = like.worth if like else series.worth_of_a_reading()
+        series = series.discounted(worth)
     middles = (np.arange(_CELLS) + 0.5) / _CELLS
     # A study cannot show movement that is much slower than itself. The constant was chosen by
     # simulation: with less, a few lots leave no useful bound, and with more, bounds miss.
@@ -74,6 +80,7 @@ def fit_level(series: Series) -> LevelFit:
         sigmas=np.sqrt(variances[kept]),
         df=series.count - 1,
         points=series.times.size,
+        worth=worth,
         log_evidence=float(log_weights.max() + np.log(weights.sum() * area)),
     )
 

@@ -9,7 +9,7 @@ from scipy import special
 
 from procap_pipeline.stats.base import Floats, Mask
 from procap_pipeline.stats.process.level import LevelFit, fit_level
-from procap_pipeline.stats.process.patterns import Pattern, best_pattern
+from procap_pipeline.stats.process.patterns import Pattern, likely_patterns
 from procap_pipeline.stats.process.series import Series
 from procap_pipeline.stats.subgroups import Subgroups
 
@@ -108,11 +108,14 @@ class Movement:
             means, variances = means + middle, variances + worn
             mean_errors = np.hypot(mean_errors, unfinished[0])
             variance_errors = np.sqrt(variance_errors**2 + from_slope**2 + unfinished[1] ** 2)
+        # Movement slower than the model allows would otherwise pass for a rare excursion of a
+        # narrower process. The sample's own sigma is 1 on this scale.
+        widening = max(math.exp(-float(fit.weights @ np.log(variances)) / 2), 1.0)
         return Plausible(
             fit.weights,
             self.center + self.scale * means,
             self.scale * mean_errors,
-            self.scale * np.sqrt(variances),
+            self.scale * widening * np.sqrt(variances),
             variance_errors / (2 * variances),
         )
 
@@ -141,10 +144,14 @@ def fit_movement(groups: Subgroups, *, seek_pattern: bool = True, lead: float = 
     center, scale = float(groups.readings.mean()), float(groups.readings.std(ddof=1))
     series = Series.of(groups, center, scale)
     level = fit_level(series)
+    best, best_evidence = Movement(center, scale, series, level, None, level), level.log_evidence
     if seek_pattern and series.times.size >= FEWEST_POINTS:
-        pattern = best_pattern(series)
-        rest = fit_level(series.minus(pattern.path))
-        needed = pattern.penalty + lead * (pattern.shape != "wear")
-        if rest.log_evidence - level.log_evidence > needed:
-            return Movement(center, scale, series, level, pattern, rest)
-    return Movement(center, scale, series, level, None, level)
+        for pattern in likely_patterns(series):
+            rest = fit_level(series.minus(pattern.path), like=level)
+            evidence = rest.log_evidence - pattern.penalty - lead * (pattern.shape != "wear")
+            if evidence > best_evidence:
+                best, best_evidence = (
+                    Movement(center, scale, series, level, pattern, rest),
+                    evidence,
+                )
+    return best

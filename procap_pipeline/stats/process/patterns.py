@@ -36,8 +36,11 @@ class Pattern:
     cycles: float = 0.0
 
 
-def best_pattern(series: Series) -> Pattern:
-    """Return the pattern that fits the subgroup means best for its number of constants."""
+def likely_patterns(series: Series) -> list[Pattern]:
+    """Return the pattern that fits the means best for its number of constants, and the drift.
+
+    The drift is always a candidate, since a mean that also wanders can make a step fit better.
+    """
     points = series.times.size
 
     def cost(pattern: Pattern) -> float:
@@ -51,7 +54,8 @@ def best_pattern(series: Series) -> Pattern:
     if 0.7 < narrow.mean() < 1:
         found = _wear_candidates(series.only(narrow))
         candidates += [_with_straddlers(wear, series, narrow) for wear in found]
-    return min(candidates, key=cost)
+    best = min(candidates, key=cost)
+    return [best] if best.shape == "drift" else [best, candidates[0]]
 
 
 def _with_straddlers(wear: Pattern, series: Series, fitted: Mask) -> Pattern:

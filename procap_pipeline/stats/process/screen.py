@@ -45,10 +45,20 @@ class Screen:
 
 
 def screen(
-    ordered: Floats, sides: list[Side], movement: Movement | None, sigma_width: float = 6.0
+    ordered: Floats,
+    sides: list[Side],
+    movement: Movement | None,
+    sigma_width: float = 6.0,
+    *,
+    misfit: bool = True,
 ) -> Screen:
-    """Return the most cautious index of sorted readings, over the sides and the allowances."""
-    found = (each for side in sides for each in _screens(ordered, side, movement, sigma_width))
+    """Return the most cautious index of sorted readings, over the sides and the allowances.
+
+    `misfit` says that the readings do not have the assumed shape.
+    """
+    found = (
+        each for side in sides for each in _screens(ordered, side, movement, sigma_width, misfit)
+    )
     return min(found, key=lambda each: each.index)
 
 
@@ -62,7 +72,7 @@ def tail_percentile(ordered: Floats, share: float) -> float:
 
 
 def _screens(
-    ordered: Floats, side: Side, movement: Movement | None, sigma_width: float
+    ordered: Floats, side: Side, movement: Movement | None, sigma_width: float, misfit: bool
 ) -> Iterator[Screen]:
     # The lower side is the upper side of the readings with their signs changed.
     sign, half_width, n = 1 if side.name == "upper" else -1, sigma_width / 2, ordered.size
@@ -75,7 +85,7 @@ def _screens(
         return (sign * side.limit - median) / spread if spread > 0 else math.inf
 
     error = independent_error(side.index, n, half_width)
-    bound = side.index - float(special.ndtri(_CONFIDENCE)) * error
+    bound = if_independent = side.index - float(special.ndtri(_CONFIDENCE)) * error
     if movement:
         _, moving = analogous_limits(side.index, sign, movement, _CONFIDENCE_IF_MOVING, sigma_width)
         bound = min(bound, float(moving[2]))
@@ -85,7 +95,9 @@ def _screens(
     by_tail = index_for(reach if side.boundary is None else min(reach, sign * side.boundary))
     if by_tail < side.index:
         cause: Allowance = "tail" if by_tail < _LONG_TAIL * side.index else "uncertainty"
-        yield Screen(by_tail * bound / side.index, side.name, cause)
+        # Where the shape fits, a long tail is mostly the chance that the bound allows for already.
+        surety = (bound if misfit else if_independent) / side.index
+        yield Screen(by_tail * surety, side.name, cause)
 
     # In a sample too small to reach the percentile, the furthest reading is likely short of it.
     furthest = float(outward[-max(int(share * (n + 1)), 1)])

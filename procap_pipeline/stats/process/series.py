@@ -47,20 +47,23 @@ class Series:
         return type(self)(self.times[kept], self.sizes[kept], self.means[kept], self.squares[kept])
 
     def in_blocks(self, blocks: int) -> Self:
-        """Merge neighbouring subgroups into this many, keeping the total variance.
-
-        The readings of a block may depend on each other, so each counts as less than one. How
-        much less comes from the scatter of the blocks' variances (Satterthwaite, 1946).
-        """
+        """Merge neighbouring subgroups into this many."""
         starts = np.linspace(0, self.times.size, blocks, endpoint=False).astype(np.intp)
         sizes = np.add.reduceat(self.sizes, starts)
         means = np.add.reduceat(self.sizes * self.means, starts) / sizes
         offsets = self.means - means.repeat(np.diff(starts, append=self.times.size))
         squares = np.add.reduceat(self.squares + self.sizes * offsets**2, starts)
+        return type(self)(np.arange(blocks), sizes, means, squares)
 
-        df = sizes - 1
-        variance = squares.sum() / df.sum()
-        scatter = float(((squares - df * variance) ** 2).sum())
-        effective_df = 2 * squares.sum() ** 2 / scatter if scatter else np.inf
-        weight = min((effective_df + blocks) / self.count, 1.0)
-        return type(self)(np.arange(blocks), weight * sizes, means, weight * squares)
+    def worth_of_a_reading(self) -> float:
+        """Return what a reading counts for, if those of a block depend on each other.
+
+        It comes from the scatter of the blocks' variances (Satterthwaite, 1946), and is at most 1.
+        """
+        df, total = self.sizes - 1, float(self.squares.sum())
+        scatter = float(((self.squares - df * total / df.sum()) ** 2).sum())
+        return min((2 * total**2 / scatter + df.size) / self.count, 1.0) if scatter else 1.0
+
+    def discounted(self, worth: float) -> Self:
+        """Count each reading as less than one, which keeps the mean and the variance."""
+        return replace(self, sizes=worth * self.sizes, squares=worth * self.squares)
