@@ -235,7 +235,7 @@ def test_auto_judges_the_overall_index_where_its_choice_has_no_within_one():
     readings = np.random.default_rng(4).permutation(
         stats.lognorm(0.6).ppf((np.arange(60) + 0.5) / 60)
     )
-    keys = {"distribution": "auto", "limits": {"upper": 200}, "subgroup_size": 5}
+    keys = {"distribution": "auto", "limits": {"upper": 22}, "subgroup_size": 5}
     result = capability(readings, acceptance={"index": "cpk"}, **keys)
     assert (result.verdict, result.headline.key) == ("pass", "ppk")
     assert "has no Cpk" in codes(result)["index_replaced"].message
