@@ -6,9 +6,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from procap_pipeline.errors import InputError, Key
+from procap_pipeline.errors import InputError, Key, some_of
+from procap_pipeline.formatting import count_of
 from procap_pipeline.results.account import Account
-from procap_pipeline.results.outcome import Finding
+from procap_pipeline.results.outcome import MOST_SERIOUS_FIRST, Finding
 from procap_pipeline.results.study import RowsUsed
 from procap_pipeline.sources.blanks import past_the_end
 from procap_pipeline.sources.dataset import Dataset
@@ -126,8 +127,7 @@ class _Selector:
         self._leave("where", {column: where[column] for column in where if column != month})
         self._leave("period", {column: where[column] for column in where if column == month})
         self._filtered_out = int(np.count_nonzero(self.fates))
-        self._findings = list(dict.fromkeys(f for each in dataset.sheets for f in each.findings))
-        del self._findings[_MOST_FROM_FILES:]
+        self._findings = _from_files(dataset)
         for column in (column for column in where if column not in keys):
             listed = set(map(tidy, where[column]))
             self._findings += similar_labels(column, dataset.labels(column).names, listed)
@@ -154,6 +154,7 @@ class _Selector:
         self.unplaced = Unplaced(dataset, spec.columns, self.division, skipped)
         self._past_the_end = past_the_end(dataset, spec.columns)
         self._counts = self._tally(self.fates)
+        self._below_range = sum(sheet.below_range for sheet in dataset.sheets)
 
     def is_given_up(self, positions: Ints, claimed: Ints) -> bool:
         """Whether these are rows with no label, which the spec has said to do without."""
@@ -211,6 +212,7 @@ class _Selector:
             own["exclude"] += int(self.excluded[strays].sum())
             counts = {fate: counts[fate] - n for fate, n in self._tally(self.fates[strays]).items()}
         others = counts.pop("taken") - positions.size + counts.pop("listed")
+        counts["range"] = self._below_range
         left_out = {cause: n for cause, n in (own | counts).items() if n}
         return Account(used, others, left_out, lost)
 
@@ -244,6 +246,18 @@ class _Selector:
         if naming in self._spec.data.where:
             return sorted(set(taken) & set(map(tidy, self._spec.data.where[naming])))
         return taken
+
+
+def _from_files(dataset: Dataset) -> list[Finding]:
+    """The most serious of what reading found, and any rows that a fixed range has cut off."""
+    found = dict.fromkeys(finding for sheet in dataset.sheets for finding in sheet.findings)
+    findings = sorted(found, key=lambda f: MOST_SERIOUS_FIRST.index(f.severity))[:_MOST_FROM_FILES]
+    if cut := [sheet for sheet in dataset.sheets if sheet.below_range]:
+        rows = count_of(sum(sheet.below_range for sheet in cut), "row")
+        message = f"Not read: {rows} below data.range, in {some_of((s.place for s in cut), 3)}."
+        action = "If they are readings, leave the range open at the bottom, as in B3:F."
+        findings.append(Finding("rows_below_range", "warning", message, action))
+    return findings
 
 
 def _named_columns(spec: Spec) -> list[tuple[Key, str]]:

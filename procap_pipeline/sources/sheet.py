@@ -42,6 +42,8 @@ class Sheet:
     invalid: dict[str, Mask] = field(default_factory=dict)
     """By reason, the rows that the file itself says not to use."""
     is_qdas: bool = False
+    below_range: int = 0
+    """How many filled rows lie under the end of `data.range`, and were not read."""
 
     @property
     def source(self) -> Source:

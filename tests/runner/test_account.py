@@ -79,6 +79,18 @@ def test_a_short_column_has_lost_nothing_unless_its_parts_are_numbered(beside, v
     assert result.account.lost == ({} if verdict == "pass" else {"no_reading": 75})
 
 
+@pytest.mark.parametrize("name", ["data.csv", "data.xlsx"])
+@pytest.mark.parametrize(("cells", "below"), [("B1:B101", 25), ("B1:B126", 0), ("B1:B", 0)])
+def test_rows_below_a_range_are_counted(name, cells, below):
+    frame = pl.DataFrame({"beside": range(130), "x": [*ideal(), *[None] * 5]})
+    (frame.write_csv if name.endswith("csv") else frame.write_excel)(name)
+    study = run_on(name, limits=LIMITS, data={"range": cells})
+    result = study.result()
+    assert result.account == Account(125 - below, left_out={"range": below} if below else {})
+    assert ("rows_below_range" in codes(result)) == bool(below)
+    assert ("100 used, 25 below the range" in study.to_html()) == bool(below)
+
+
 FAILURES = [3100, 3900, 4400, 4800]
 REQUIRED = {"requirement": {"time": 5000, "reliability": 0.8}}
 

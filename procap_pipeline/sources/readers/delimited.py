@@ -12,7 +12,7 @@ import polars as pl
 from procap_pipeline.sources.names import count_named, fold
 from procap_pipeline.sources.numbers import NumberStyle, looks_numeric
 from procap_pipeline.sources.readers.encoding import decode, guess_findings
-from procap_pipeline.sources.readers.grid import crop, find_body
+from procap_pipeline.sources.readers.grid import crop, find_body, rows_below_range
 from procap_pipeline.sources.readers.header import HEADER_SEARCH_ROWS, find_header
 from procap_pipeline.sources.readers.ragged import (
     check_last_cell,
@@ -44,6 +44,7 @@ def read_delimited(
     separator = separator or _detect_separator(text, options.header_row, wanted)
 
     grid, widths = split_cells(text, separator, name)
+    below_range = rows_below_range(grid, options)
     last_row, grid = grid.height - 1, crop(grid, options)
     widths = widths[: grid.height]
     body = find_body(grid, name, options, wanted)
@@ -67,6 +68,7 @@ def read_delimited(
         rows=body.positions + 1,
         style=NumberStyle(options.decimal, separator == ";", comma_seen, tuple(options.missing)),
         read_as=read_as | body.read_as,
+        below_range=below_range,
         units=body.units,
         titles=body.titles,
         findings=guess_findings(decoded, name),

@@ -54,6 +54,16 @@ def crop(grid: pl.DataFrame, options: Reading) -> pl.DataFrame:
     )
 
 
+def rows_below_range(grid: pl.DataFrame, options: Reading) -> int:
+    """How many rows have a cell under the end of `data.range`, in its columns."""
+    rows, columns = parse_range(options.range or ":")
+    if rows.stop is None or not (inside := grid.columns[columns]):
+        return 0
+    return int(
+        grid[rows.stop :].select(pl.any_horizontal(pl.col(inside).is_not_null())).sum().item()
+    )
+
+
 def find_body(grid: pl.DataFrame, name: str, options: Reading, wanted: frozenset[str]) -> Body:
     """`grid` holds text, with null for an empty cell. `wanted` are the folded names in the spec."""
     filled = grid.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()

@@ -10,7 +10,7 @@ from procap_pipeline.errors import InputError, Problem, quote, some_of, suggest
 from procap_pipeline.sources.names import count_named, fold
 from procap_pipeline.sources.numbers import UNCALCULATED, NumberStyle
 from procap_pipeline.sources.readers.cells import typed_column
-from procap_pipeline.sources.readers.grid import Body, crop, find_body
+from procap_pipeline.sources.readers.grid import Body, crop, find_body, rows_below_range
 from procap_pipeline.sources.readers.header import HEADER_SEARCH_ROWS
 from procap_pipeline.sources.readers.survey import Cell, name_cell
 from procap_pipeline.sources.readers.tabs import Tab, open_tabs, place_of
@@ -45,6 +45,7 @@ def read_workbook(
         rows=body.positions + 1,
         style=NumberStyle(options.decimal, missing=tuple(options.missing)),
         read_as={"sheet": title} | body.read_as | _strays(survey.strays, body, options, place),
+        below_range=rows_below_range(grid, options),
         units=body.units,
         titles=body.titles,
         stored=numbers,
