@@ -87,7 +87,9 @@ class History:
             if old is None or _was_made_a_boundary(line, side, old):
                 continue
             if new is None:
-                changes.append(f"the {side} limit of {as_given(old)} is gone")
+                varies = side in (line.settings.get("limits_by_part") or ())
+                state = "now varies by part" if varies else "is gone"
+                changes.append(f"the {side} limit of {as_given(old)} {state}")
             elif outward * (new - old) > 0 and not math.isclose(new, old, rel_tol=1e-12):
                 changes.append(f"the {side} limit went from {as_given(old)} to {as_given(new)}")
         if not changes:

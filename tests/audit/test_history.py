@@ -157,6 +157,17 @@ def test_limits_that_the_file_widens_or_drops(limits, status, said):
 
 
 @quickly
+def test_a_fixed_limit_that_starts_to_vary_by_part():
+    write_audit(["Acme"], LIMITS_IN_FILE)
+    october = [f"{row},bore,9.4,10.6" for row in rows("Acme", "2026-10")]
+    november = [f"{r},bore,9.4,{11 + i / 100}" for i, r in enumerate(rows("Acme", sigma=0.09))]
+    write_data(october, november, header="date,supplier,x,what,lo,hi")
+    two_months()
+    assert standings() == {"Acme": "review"}
+    assert "the upper limit of 10.6 now varies by part" in pack_text("Acme")
+
+
+@quickly
 def test_wider_limits_stay_in_review_until_the_change_is_waived():
     write_audit(["Acme"], LIMITS_IN_FILE, history=2)
     write_limits({"2026-09": "9.4,10.6", "2026-10": "8.8,11.2", "2026-11": "8.8,11.2"})
