@@ -227,7 +227,7 @@ def test_a_bound_is_called_credible_and_few_readings_say_how_often_it_holds():
     assert "% of the time" in codes(result)["few_readings"].message
 
 
-def test_subgroups_enter_only_the_tests_of_stability():
+def test_subgroups_enter_the_tests_of_stability_and_not_the_estimate():
     """One subgroup is high, and its readings are scattered through the table."""
     readings, labels = weibull(100, 3).round(3), np.arange(100) % 20
     highest = np.argsort(readings)[-5:]
@@ -237,7 +237,7 @@ def test_subgroups_enter_only_the_tests_of_stability():
     spec["columns"] = {"value": "x", "subgroup": "lot"}
     named = procap.run(spec, pl.DataFrame({"x": readings, "lot": labels})).result()
     counted = bayes(readings, limits={"upper": 25}, subgroup_size=5)
-    assert named.values["ppk"] == counted.values["ppk"]
+    assert named.values["textbook"]["ppk"] == counted.values["ppk"]
     assert (named.verdict, counted.verdict) == ("review", "pass")
     assert "subgroup 7" in codes(named)["unstable"].message
 

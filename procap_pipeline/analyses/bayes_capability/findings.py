@@ -8,14 +8,21 @@ from scipy import special
 from procap_pipeline.analyses.acceptance import Acceptance
 from procap_pipeline.analyses.bayes_capability.inference import BIAS_THAT_MATTERS
 from procap_pipeline.analyses.bayes_capability.study import Study
-from procap_pipeline.analyses.control import cause_in_words, chance_signals, unstable
+from procap_pipeline.analyses.control import (
+    cause_in_words,
+    chance_signals,
+    consequence_of_instability,
+    unstable,
+)
 from procap_pipeline.analyses.findings import (
     missing_readings,
     no_limits,
     out_of_specification,
     printed_step,
 )
-from procap_pipeline.analyses.misfit import slight_misfit
+from procap_pipeline.analyses.misfit import movement_explains_fit, slight_misfit
+from procap_pipeline.analyses.performance import unproven_sample
+from procap_pipeline.analyses.process import instability_in_words, process_notes
 from procap_pipeline.formatting import as_given, count_of, fixed, p_clause, ppm, significant
 from procap_pipeline.results.outcome import Finding, Severity
 from procap_pipeline.stats.base import Estimate
@@ -34,13 +41,22 @@ def study_findings(study: Study) -> list[Finding]:
 
 def _stability(study: Study) -> Iterator[Finding]:
     count = sum(at.size for at in study.signals.values())
+    consequence = consequence_of_instability(study.spec.acceptance.rule)
     if study.evidence:
-        yield unstable(cause_in_words(study.evidence[0], study.readings.grouped.describe))
+        first, kind, name = study.evidence[0], study.process.kind, study.readings.grouped.describe
+        cause = instability_in_words(study.process, study.evidence, name)
+        if first.cause == "outlying_subgroup" and kind and kind.location == "step":
+            # One far subgroup at the end looks like a step, and its own name says where to look.
+            cause = cause_in_words(first, name)
+        yield unstable(cause, consequence)
     elif not study.stable:
         signals = count_of(count, "signal")
-        yield unstable(f"strict stability allows no signal, and the chart has {signals}")
+        yield unstable(
+            f"strict stability allows no signal, and the chart has {signals}", consequence
+        )
     elif count:
         yield chance_signals(count)
+    yield from process_notes(study.process, stable=study.stable)
 
 
 def _fit(study: Study) -> Iterator[Finding]:
@@ -57,6 +73,8 @@ def _fit(study: Study) -> Iterator[Finding]:
             f"{p_clause(fit.test.p)}). The posterior does not allow for a wrong model.",
             f"Look for outliers or mixed streams. {other_model}",
         )
+    elif fit.moving_test:
+        yield movement_explains_fit("the model", fit.test.p, fit.moving_test.p)
     elif fit.significant:
         yield slight_misfit("the model", p_clause(fit.test.p), fit.departure)
     if fit.why_no_maximum:
@@ -67,7 +85,7 @@ def _fit(study: Study) -> Iterator[Finding]:
 def _conformance(study: Study) -> Iterator[Finding]:
     if study.index is None:
         yield no_limits()
-    yield from out_of_specification(study.readings.ordered, study.spec.limits)
+    yield from out_of_specification(study.readings.ordered, study.spec.limits, decisive=True)
 
 
 def rounding_severity(
@@ -85,8 +103,10 @@ def _rounding(study: Study) -> Iterator[Finding]:
     if exact is None or rounded is None:
         return
     label, severity = study.label, rounding_severity(acceptance, exact, rounded)
-    other = acceptance.headline(label, exact if study.textbook else rounded, study.spec.confidence)
-    if severity and study.textbook:
+    other = acceptance.headline(
+        label, exact if study.allows_for_rounding else rounded, study.spec.confidence
+    )
+    if severity and study.allows_for_rounding:
         yield Finding(
             "rounding_flatters",
             severity,
@@ -112,7 +132,7 @@ def _rounding(study: Study) -> Iterator[Finding]:
             f"{other.text}, with the readings taken as exact.",
             "Record more digits, or measure more parts.",
         )
-    if study.textbook:
+    if study.allows_for_rounding:
         message = "In simulations with rounded readings, a 95 % bound on the index held 91 to 97 %."
         yield Finding("low_coverage", "info", message)
 
@@ -162,12 +182,14 @@ def _ceiling(study: Study) -> Iterator[Finding]:
 
 
 def _sample(study: Study) -> Iterator[Finding]:
-    readings = study.readings
+    spec, readings = study.spec, study.readings
     n, step = readings.sample.n, readings.resolution
     if n < FEWEST_READINGS:
         message = f"{n} readings are too few to check for stability and fit."
         action = f"Measure at least {_ENOUGH_READINGS} parts."
         yield Finding("few_readings", "critical", message, action)
+    elif unproven := [*unproven_sample(spec.acceptance, n, study.deciding, spec.confidence)]:
+        yield from unproven
     elif n < _ENOUGH_READINGS:
         message = (
             f"There are {n} readings, and a process study calls for {_ENOUGH_READINGS}. With so "

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import special
 
 from procap_pipeline.analyses.misfit import SIGNIFICANCE, is_negligible
-from procap_pipeline.stats.base import EstimationError, Floats
+from procap_pipeline.analyses.process import Process
+from procap_pipeline.stats.base import EstimationError, FitTest, Floats
 from procap_pipeline.stats.bayes.posterior import Posterior, Weibulls
 from procap_pipeline.stats.life.data import Lifetimes
 from procap_pipeline.stats.life.distributions import CATALOGUE, Model
@@ -28,6 +29,8 @@ class Assessment:
     departure: float
     """The share by which the model misplaces a tail, and so an index."""
     rejected: bool | None
+    moving_test: FitTest | None = None
+    """Allowing for a mean that moves. Where it is given, it must reject the model too."""
 
     @property
     def significant(self) -> bool:
@@ -56,6 +59,12 @@ def assess_fit(
     negligible = is_negligible(ordered.size, departure, headroom)
     rejected = None if test is None else test.p <= SIGNIFICANCE and not negligible
     return Assessment(maximum, log_likelihood, why, test, departure, rejected)
+
+
+def allowing_for_movement(fit: Assessment, process: Process) -> Assessment:
+    """Test a rejected model again, since the bootstrap takes the readings as independent."""
+    test = process.shape_test() if fit.rejected else None
+    return replace(fit, moving_test=test, rejected=test.p < SIGNIFICANCE) if test else fit
 
 
 def _maximise(data: Lifetimes) -> tuple[Fit | None, str | None]:

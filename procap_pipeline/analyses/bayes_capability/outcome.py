@@ -9,14 +9,16 @@ from procap_pipeline.analyses.bayes_capability.spec import BayesSpec
 from procap_pipeline.analyses.bayes_capability.study import Study, compute_study
 from procap_pipeline.analyses.bayes_capability.values import study_values
 from procap_pipeline.analyses.control import INSTABILITY_BY
+from procap_pipeline.analyses.performance import Ruling, apply_rule, sides_of
 from procap_pipeline.formatting import as_given, fixed, percent
 from procap_pipeline.results.outcome import Finding, Outcome, Verdict
 from procap_pipeline.sources.table import Table
+from procap_pipeline.stats.process.screen import screen
 
 
 def run(spec: BayesSpec, table: Table) -> Outcome:
     study = compute_study(spec, table)
-    findings, acceptance, index = study_findings(study), spec.acceptance, study.index
+    ruling, acceptance, index = _rule_on(study), spec.acceptance, study.index
     verdict: Verdict = "none"
     statement, headline = "There are no limits to judge against", None
     if index and (deciding := study.deciding):
@@ -30,19 +32,37 @@ def run(spec: BayesSpec, table: Table) -> Outcome:
                 f"taken as exact, {statement}"
             )
     return Outcome(
-        values=study_values(study),
+        values=study_values(study) | {"performance": ruling.stored()},
         verdict=verdict,
         summary=statement,
-        remarks=_remarks(study, findings),
+        remarks=f"{ruling.remarks} {_remarks(study, ruling.findings)}".strip(),
         headline=headline,
-        findings=findings,
+        findings=ruling.findings,
         methods=_methods(study),
         plot_data=plot_data(study),
     )
 
 
+def _rule_on(study: Study) -> Ruling:
+    """Weigh the findings on a passing index by the acceptance rule."""
+    spec, process, findings = study.spec, study.process, study_findings(study)
+    if study.deciding is None or spec.acceptance.verdict(study.deciding) != "pass":
+        return Ruling(findings)
+    indices = {name: study.reported.summaries.get(name) for name in ("ppl", "ppu")}
+    sides = sides_of(spec.limits, indices, spec.judged)
+    return apply_rule(
+        spec.acceptance,
+        findings,
+        lambda: screen(study.readings.ordered, sides, process.movement),
+        process.in_words() if study.evidence and process.mean_moves else None,
+    )
+
+
 def _remarks(study: Study, findings: list[Finding]) -> str:
-    acceptance, flattered = study.spec.acceptance, not study.textbook and study.with_rounding
+    acceptance, flattered = (
+        study.spec.acceptance,
+        not study.allows_for_rounding and study.with_rounding,
+    )
     if flattered and any(found.code == "rounding_flatters" for found in findings):
         fairer = fixed(flattered.estimate, 2, acceptance.thresholds)
         return f"Allowing for rounding, {study.label} is only {fairer}."
@@ -66,13 +86,19 @@ def _methods(study: Study) -> str:
         how = f"by blocked Gibbs sampling, {sampler.chains} chains of {sampler.draws:,} draws"
     part = f" of {MOST_TESTED:,} readings taken at random" * (study.readings.sample.n > MOST_TESTED)
     grouped = " within and between subgroups" * (study.readings.grouped.ids is not None)
-    rounding = " Each reading is taken as anywhere in its rounding step." * bool(study.textbook)
+    rounding = (
+        " Each reading is taken as anywhere in its rounding step." * study.allows_for_rounding
+    )
+    moving = ", those of the indices widened for a moving mean" * (
+        study.reported is not study.independent
+    )
     stability = INSTABILITY_BY[spec.stability]
     return (
         f"Three-parameter Weibull with the prior 1 / (scale × shape), {how} (Gubreley, Gupta and "
         "Upadhyay, with corrected constants)."
         f"{rounding} Indices by the 0.135, 50 and 99.865 percentiles. "
         f"Estimates are posterior medians, with {percent(spec.confidence)} highest-density (HPD) "
-        f"credible intervals. Fit by a bootstrapped Anderson-Darling test{part} at 5 %. "
-        f"Control limits from the model, Nelson rules 1 to 8; instability{grouped} by {stability}."
+        f"credible intervals{moving}. Fit by a bootstrapped Anderson-Darling test{part} at 5 %. "
+        f"Control limits from the model, Nelson rules 1 to 8; instability{grouped} by {stability}. "
+        f"Acceptance rule: {spec.acceptance.rule}."
     )

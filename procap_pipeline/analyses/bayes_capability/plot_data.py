@@ -1,10 +1,12 @@
 """The series that the charts need, thinned so that a result's size has a limit."""
 
 import numpy as np
+from scipy import special
 
 from procap_pipeline.analyses.bayes_capability.inference import PARAMETERS
 from procap_pipeline.analyses.bayes_capability.study import Study
-from procap_pipeline.stats.base import Floats
+from procap_pipeline.analyses.process_marks import fitted_path, rings_on, sign_of
+from procap_pipeline.stats.base import Floats, Ints
 from procap_pipeline.stats.bayes.marginals import Marginal
 from procap_pipeline.stats.bayes.posterior import TAIL, Weibulls
 from procap_pipeline.stats.frequencies import histogram
@@ -16,7 +18,10 @@ _CHAINS_TRACED, _DRAWS_TRACED = 4, 100
 
 def plot_data(study: Study) -> dict[str, object]:
     readings, n = study.readings, study.readings.sample.n
-    shown, ranks = thin_series(readings.values), thin_ranks(n)
+    ringed, ranks = _ringed(study), thin_ranks(n)
+    # Thinning must keep whatever makes the process unstable.
+    firsts = [readings.present[at[:1]] for at in study.signals.values() if not study.stable]
+    shown = np.unique(np.concatenate([thin_series(readings.values), ringed, *firsts]))
     # The lowest rule is written last, and so is the one shown at a point that breaks several.
     rules = np.zeros(readings.values.size, int)
     for rule, positions in reversed(study.signals.items()):
@@ -38,9 +43,40 @@ def plot_data(study: Study) -> dict[str, object]:
             "points": shown + 1,
             "values": readings.values[shown],
             "rules": rules[shown],
+            "marked": ringed + 1,
+            "path": _course(study),
             "lines": study.central.quantile(np.array([TAIL, 0.5, 1 - TAIL])),
         },
     }
+
+
+def _ringed(study: Study) -> Ints:
+    """The readings that show the instability: of a subgroup, the furthest from the median."""
+    groups, ids = study.process.groups, study.readings.grouped.ids
+    scores = groups.means * np.sqrt(groups.sizes)
+    signs = [sign_of(each, study.process, scores) for each in study.evidence]
+    marked = groups.ids[np.union1d(rings_on("location", signs), rings_on("spread", signs))]
+    if ids is None:
+        return marked
+    distances = np.nan_to_num(np.abs(study.scores), nan=-1)
+    return np.array([np.where(ids == each, distances, -1).argmax() for each in marked], np.intp)
+
+
+def _course(study: Study) -> dict[str, object] | None:
+    """The line that the mean follows, if the chart's readings are in the order of its subgroups."""
+    process, ids = study.process, study.readings.grouped.ids
+    if not study.evidence or (ids is not None and (np.diff(ids) < 0).any()):
+        return None
+    path = fitted_path(
+        "location",
+        process.groups.means,
+        process,
+        lambda scores: study.central.quantile(special.ndtr(scores.clip(-8, 8))),
+    )
+    if path and ids is not None:
+        first, last = (ids.searchsorted(np.asarray(path["points"]) - each) for each in (1, 0))
+        path["points"] = (first + 1 + last) / 2
+    return path
 
 
 def _density(marginal: Marginal) -> dict[str, Floats]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from procap_pipeline.analyses.labels import reading_label
 from procap_pipeline.analyses.layers import CONTROL_LINES, limit_marks, signal_points
+from procap_pipeline.analyses.process_marks import instability_layers
 from procap_pipeline.charts.model import Axis, Bars, Chart, Layer, Line, Mark, Points
 from procap_pipeline.formatting import as_given, fixed, reading_decimals
 from procap_pipeline.results.study import Result
@@ -78,6 +79,7 @@ def _control_chart(result: Result) -> Chart:
         Line(x, y),
         Points(x[~signals], y[~signals]),
         signal_points(x, y, rules),
+        *instability_layers(series),
     ]
     layers += [
         Line([0.5, x[-1] + 0.5], [level] * 2, style, end_label=f"{name} {fixed(level, decimals)}")

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveInt, model_validator
 
-from procap_pipeline.analyses.acceptance import Acceptance
+from procap_pipeline.analyses.acceptance import ProcessAcceptance
 from procap_pipeline.analyses.control import Stability
 from procap_pipeline.errors import InputError
 from procap_pipeline.spec.fields import Name, Number, SpecModel
@@ -49,8 +49,8 @@ class BayesSpec(Spec):
     resolution: Annotated[Number, Field(ge=0)] | None = None
     """The step to which readings are rounded. By default it is found from them."""
     stability: Stability = "default"
-    """By default signals that chance explains do not count. `strict` counts every one."""
-    acceptance: Acceptance = Acceptance()
+    """By default signals that chance explains do not count. `strict` goes by the signals alone."""
+    acceptance: ProcessAcceptance = ProcessAcceptance()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -4,7 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from procap_pipeline.analyses.bayes_capability.fit import Assessment, assess_fit
+from procap_pipeline.analyses.bayes_capability.fit import (
+    Assessment,
+    allowing_for_movement,
+    assess_fit,
+)
 from procap_pipeline.analyses.bayes_capability.inference import (
     Inference,
     index_under,
@@ -12,18 +16,20 @@ from procap_pipeline.analyses.bayes_capability.inference import (
     is_coarse,
     rounding_matters,
 )
+from procap_pipeline.analyses.bayes_capability.movement import with_movement
 from procap_pipeline.analyses.bayes_capability.readings import Readings, take_readings
 from procap_pipeline.analyses.bayes_capability.spec import BayesSpec
+from procap_pipeline.analyses.process import Process, assess_process
 from procap_pipeline.errors import InputError
 from procap_pipeline.results.outcome import WORST_FIRST
 from procap_pipeline.sources.table import Table
-from procap_pipeline.stats.base import Ints
+from procap_pipeline.stats.base import Floats, Ints
 from procap_pipeline.stats.bayes import grid
 from procap_pipeline.stats.bayes.marginals import Credible
 from procap_pipeline.stats.bayes.posterior import Weibulls, normal_scores, posterior_of
 from procap_pipeline.stats.bayes.stepped import SteppedPosterior
 from procap_pipeline.stats.nelson import nelson_signals
-from procap_pipeline.stats.stability import Evidence, evidence_of_instability
+from procap_pipeline.stats.stability import Evidence
 from procap_pipeline.stats.subgroups import form_subgroups
 
 _NEEDS = {"ppl": "limits.lower", "ppu": "limits.upper", "pp": "both limits"}
@@ -34,15 +40,28 @@ class Study:
     spec: BayesSpec
     readings: Readings
     reported: Inference
-    textbook: Inference | None
-    """With the readings taken as exact, where the reported one allows for their rounding."""
+    independent: Inference
+    """The reported one, before it is widened for a mean that moves."""
+    textbook: Inference
+    """With the readings taken as independent and exact."""
     rounding_check: Credible | None
     """The judged index with rounding allowed for, on the quick grid that chose the posterior."""
     central: Weibulls
     fit: Assessment
+    scores: Floats
+    """Each reading's normal score under `central`, in the table's order."""
     signals: dict[int, Ints]
     """By Nelson rule, as positions among the readings that are present."""
-    evidence: list[Evidence]
+    process: Process
+    stable: bool
+
+    @property
+    def evidence(self) -> list[Evidence]:
+        return [] if self.stable else self.process.evidence
+
+    @property
+    def allows_for_rounding(self) -> bool:
+        return self.independent is not self.textbook
 
     @property
     def index(self) -> Credible | None:
@@ -50,13 +69,15 @@ class Study:
 
     @property
     def as_exact(self) -> Credible | None:
-        """The judged index, with the readings taken as exact."""
-        return (self.textbook or self.reported).summaries.get(self.spec.judged)
+        """The judged index, with the readings taken as exact and independent."""
+        return self.textbook.summaries.get(self.spec.judged)
 
     @property
     def with_rounding(self) -> Credible | None:
-        """The judged index, when each reading may be anywhere in its rounding step."""
-        return self.index if self.textbook else self.rounding_check
+        """The same, when each reading may be anywhere in its rounding step."""
+        if self.allows_for_rounding:
+            return self.independent.summaries.get(self.spec.judged)
+        return self.rounding_check
 
     @property
     def deciding(self) -> Credible | None:
@@ -69,10 +90,6 @@ class Study:
     @property
     def label(self) -> str:
         return self.spec.judged.capitalize()
-
-    @property
-    def stable(self) -> bool:
-        return not self.evidence and not (self.spec.stability == "strict" and self.signals)
 
 
 def compute_study(spec: BayesSpec, table: Table) -> Study:
@@ -90,22 +107,32 @@ def compute_study(spec: BayesSpec, table: Table) -> Study:
     # Each has its own stream, so that the method does not change the fit test.
     for_sampler, for_test = np.random.default_rng(spec.seed).spawn(2)
     sampler = for_sampler if spec.method == "gibbs" else None
-    reported = infer(spec, readings, stepped if stepped and rounded else plain, sampler)
-    textbook = infer(spec, readings, plain, None) if rounded else None
-
-    indices = [each.summaries.get(spec.judged) for each in (reported, textbook) if each]
+    independent = infer(spec, readings, stepped if stepped and rounded else plain, sampler)
+    textbook = infer(spec, readings, plain, None) if rounded else independent
+    indices = (each.summaries.get(spec.judged) for each in (independent, textbook))
     headroom = min(map(spec.acceptance.headroom, indices))
-    signals, evidence = _stability(readings, central)
+    fit = assess_fit(readings.ordered, plain, central, readings.resolution, headroom, for_test)
+
+    # On the model's normal scores, so that a long tail is not taken for a special cause.
+    scores = normal_scores(central, readings.values, readings.resolution)
+    signals = {rule: at for rule, at in nelson_signals(scores[readings.present]).items() if at.size}
+    groups = form_subgroups(scores, readings.grouped.ids)
+    process = assess_process(groups, _step_of(central, readings), misshapen=bool(fit.rejected))
+    stable = not (signals if spec.stability == "strict" else process.evidence)
+    movement = process.movement if judges else None
     return Study(
         spec=spec,
         readings=readings,
-        reported=reported,
+        reported=with_movement(spec, independent, movement) if movement else independent,
+        independent=independent,
         textbook=textbook,
         rounding_check=with_rounding,
         central=central,
-        fit=assess_fit(readings.ordered, plain, central, readings.resolution, headroom, for_test),
+        fit=fit if stable else allowing_for_movement(fit, process),
+        scores=scores,
         signals=signals,
-        evidence=evidence,
+        process=process,
+        stable=stable,
     )
 
 
@@ -121,10 +148,7 @@ def _has_index(spec: BayesSpec, model: Weibulls) -> bool:
     return bool(indices)
 
 
-def _stability(readings: Readings, model: Weibulls) -> tuple[dict[int, Ints], list[Evidence]]:
-    """On the model's normal scores, so that a long tail is not taken for a special cause."""
-    scores = normal_scores(model, readings.values, readings.resolution)
+def _step_of(model: Weibulls, readings: Readings) -> float:
+    """The gage's step on the scale of the normal scores, at the median."""
     around_median = model.quantile(0.5) + np.array([-0.5, 0.5]) * readings.resolution
-    step = float(np.ptp(normal_scores(model, around_median, readings.resolution)))
-    signals = {rule: at for rule, at in nelson_signals(scores[readings.present]).items() if at.size}
-    return signals, evidence_of_instability(form_subgroups(scores, readings.grouped.ids), step)
+    return float(np.ptp(normal_scores(model, around_median, readings.resolution)))

@@ -15,7 +15,7 @@ def study_values(study: Study) -> dict[str, object]:
     spec, readings = study.spec, study.readings
     ml = _figures_of(study.fit.maximum, study)
     textbook = None
-    if study.textbook:
+    if study.textbook is not study.reported:
         textbook = _posterior(study, study.textbook) | {"with_rounding": study.rounding_check}
     return {
         "n": readings.sample.n,
@@ -28,12 +28,16 @@ def study_values(study: Study) -> dict[str, object]:
         "resolution": readings.resolution or None,
         **_posterior(study, study.reported),
         "ml": ml and ml | {"log_likelihood": study.fit.log_likelihood},
-        "allows_for_rounding": study.textbook is not None,
+        "allows_for_rounding": study.allows_for_rounding,
         "with_rounding": study.with_rounding,
         "textbook": textbook,
-        "fit_tests": {"anderson_darling": study.fit.test},
+        "fit_tests": {
+            "anderson_darling": study.fit.test,
+            "anderson_darling_moving": study.fit.moving_test,
+        },
         "model_rejected": study.fit.rejected,
         "stable": study.stable,
+        **study.process.stored(normal=False),
         "signals": [
             {"rule": rule, "description": describe_rule(rule), "points": readings.present[at] + 1}
             for rule, at in study.signals.items()
