@@ -21,7 +21,7 @@ def settle_percents(dataset: Dataset, spec: Spec, positions: Ints) -> tuple[Data
     """The dataset on the scale that these rows' limits are written in, and findings that say so."""
     if not dataset.has_percents or not (names := reading_columns(spec.columns)[1]):
         return dataset, []
-    percents, plain = _by_format(dataset, names, positions)
+    percents, _ = _by_format(dataset, names, positions)
     if not percents.size:
         return dataset, []
     size = float(np.quantile(np.abs(percents), 0.9))
@@ -34,14 +34,11 @@ def settle_percents(dataset: Dataset, spec: Spec, positions: Ints) -> tuple[Data
         message += " The limits fit neither scale clearly."
         findings = [Finding("unclear_percent_cells", "critical", message, _CHOOSE)]
     else:
-        action = (
-            None if spec.data.percent else f"If that is wrong, {_CHOOSE[0].lower()}{_CHOOSE[1:]}"
-        )
+        action = None if spec.data.percent else "If that is wrong, set data.percent."
         findings = [Finding("percent_cells", "info", message, action)]
-    plain = np.abs(plain[plain != 0])
-    if plain.size and size and (np.median(plain) > 10 * size) != shown:
+    if size and (rows := _on_the_other_scale(dataset, names, positions, size, shown=shown)).size:
         message = (
-            "Only some readings are formatted as percentages, and the rest are on another scale."
+            f"Readings with no percent format are on another scale: {dataset.name_rows(rows)}."
         )
         findings.append(
             Finding("mixed_percent_cells", "critical", message, "Format them all alike.")
@@ -77,6 +74,18 @@ def _guess(
     # The stricter scale can do no harm: as shown under an upper limit, or as stored over a lower.
     stricter = (upper is not None and not (lower and lower > 0)) if shown else upper is None
     return shown, stricter and (lower, upper) != (None, None)
+
+
+def _on_the_other_scale(
+    dataset: Dataset, names: list[str], positions: Ints, size: float, *, shown: bool
+) -> Ints:
+    """The rows with a plain 0.123 among percentages that are read as 12.3, or the reverse."""
+    wrong = np.zeros(positions.size, bool)
+    for name in names:
+        sizes = np.abs(dataset.numbers(name).values[positions])
+        plain = ~_formatted(dataset, name)[positions] & (sizes > 0)
+        wrong |= plain & ((sizes > 10 * size) != shown)
+    return positions[wrong]
 
 
 def _by_format(dataset: Dataset, names: list[str], positions: Ints) -> tuple[Floats, Floats]:

@@ -139,6 +139,8 @@ class _LabelColumn:
             return every & (bare & at_an_end).all() & in_company & self._is_before_readings
         if bare.all() and (label.clear or in_company or (lone and at_an_end.all())):
             return every
+        if label.statistic == "limit" and lone and self._gives_a_limit(rows):
+            return every
         by_place = self._by_place(rows)
         if label.clear:
             return by_place
@@ -166,6 +168,14 @@ class _LabelColumn:
         if not at_an_end.all() or rows.size > _FEW:
             return np.zeros_like(at_an_end)
         return in_a_footer | (with_clear & near)
+
+    def _gives_a_limit(self, rows: Ints) -> bool:
+        """Whether a label always comes with the other limits, or just once, at an end."""
+        if not self._is_before_readings or (self._codes < 0).sum() <= _FEW:
+            return False
+        together = (self._in_company & self._beside_a_clear_one)[rows].all()
+        once = rows.size == 1 and self._at_an_end[rows[0]] and len(self._cells) > _MOST_WORDS
+        return bool(together or (once and not self._sums.is_one_more_part(rows[0])))
 
     def _has_proven_company(self, row: int) -> bool:
         labels = list(self._labels.values())

@@ -40,7 +40,7 @@ _WORDS = {
         r"(l[íi]mite|tolerancia) (de \w+ )?(sup|inf)(erior)?( de \w+)?|"
         r"([规規]格|公差|控制)?[上下]限[值値]?|[上下](公|偏)差",
         r"nom(inal)?|target|design|spec|upper|lower|[-+]? ?tol(erance|eranz|erancia)?|[ou]sg|"
-        r"soll(wert|ma(ß|ss))?|nenn(wert|ma(ß|ss))|objetivo|l[si][ec]|le[si]|"
+        r"soll(wert|ma(ß|ss))?|nenn(wert|ma(ß|ss))|objetivo|l[si][ec]|"
         r"([标標][准準]|[设設][计計]|目[标標]|名[义義]|公[称稱]|基[准準])[值値]|公差",
     ),
     "index": (r"[cp][pm]k", r"[cp]p|cm"),

@@ -79,6 +79,7 @@ def test_cells_that_lack_the_format():
     assert (readings_of(result)[-1], "mixed_percent_cells" in codes(result)) == (12.31, False)
     result = run_on(save(plain=[0.129]), limits=limits).result()
     assert codes(result)["mixed_percent_cells"].severity == "critical"
+    assert "row 62" in codes(result)["mixed_percent_cells"].message
 
 
 def test_a_report_on_percentages_verifies():

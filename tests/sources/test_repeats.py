@@ -162,6 +162,8 @@ def test_equal_lots_under_different_titles_or_dates_are_no_repeats():
     for lot in "AB":
         write(f"{lot}.csv", f"Lot {lot}\nno,x\n{body}")
     assert run_on("*.csv").result().values["n"] == 60
+    write("B.csv", f"no,x\n{body}")
+    assert "would count twice" in refusal(run_on, "*.csv")
     for name, day in (("A", "2026-03-11"), ("B", "03.11.2026")):
         write(f"{name}.csv", "day,no,x\n" + "".join(f"{day},{row}\n" for row in body.split()))
     assert run_on("*.csv", data={"date_format": "dmy"}).result().values["n"] == 60

@@ -208,3 +208,15 @@ def test_survivors_may_leave_at_the_last_failure():
     rows = [*((time, "F", 1) for time in times), (times.max(), "S", 500)]
     spec = {"analysis": "life", "columns": {role: role for role in ("time", "status", "count")}}
     assert procap.run(spec, table("time,status,count", rows)).result().account.used == 61
+
+
+def test_limit_rows_that_lack_no_cell():
+    body = [("P", "OK", x) for x in X]
+    limits = [("P", "Upper limit", 10.5), ("P", "Lower limit", 9.5)]
+    assert_skipped(table("p,ok,x", limits + body[:20] + limits + body[20:]), 4)
+    assert_skipped(table("p,ok,x", [("P", "Nominal", 10), *body]), 1)
+
+
+def test_a_reject_that_names_its_limit_is_a_reading():
+    verdicts = ["OK"] * 5 + ["USL", "LSL"] + ["OK"] * 31 + ["LSL", "USL"]
+    assert_all_read(table("n,m,x,out", zip(range(40), "A" * 40, X, verdicts, strict=True)))

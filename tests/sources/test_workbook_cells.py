@@ -227,3 +227,15 @@ def test_uncalculated_formulas_do_not_pass_for_a_label():
     message = refusal(run_on, path, data={"where": {"line": "A"}})
     assert 'row 4, column "line": This formula has no stored result' in message
     assert readings_of(run_on(path).result()) == [1, 2, 9]
+
+
+def test_an_empty_cell_that_is_only_formatted_is_no_stray():
+    rule = '<extLst><ext><xm:f xmlns:xm="urn:m">A1</xm:f></ext></extLst></worksheet>'
+
+    def change(members):
+        xml = members[SHEET].replace("</worksheet>", rule)
+        far = '<row r="9000"><c r="A9000" s="0"/></row></sheetData>'
+        return members | {SHEET: xml.replace("</sheetData>", far)}
+
+    path = rewritten(save_xlsx({"Data": [["x"], [1], [3]]}), change)
+    assert readings_of(run_on(path).result()) == [1, 3]

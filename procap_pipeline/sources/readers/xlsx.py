@@ -122,6 +122,8 @@ class _Walk:
                 self._fill(self._unfilled, tag)
             if self._kind is not None:
                 self._listen(tag)
+        else:
+            self._unfilled = None  # A validation rule below the cells has formulas too.
 
     def _fill(self, cell: dict[str, str], first_tag: str) -> None:
         self._unfilled = None

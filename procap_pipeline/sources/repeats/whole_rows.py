@@ -20,18 +20,19 @@ _KEYS = ("row", "labels")
 
 
 def copied_files(sheets: Sequence[Sheet], rows: Hashes, *, in_order: bool) -> Iterator[Match]:
-    """Files with the same rows under the same titles and units, however little they vary."""
-    firsts: dict[tuple[bytes | str, ...], Ints] = {}
+    """Files with the same rows, however little they vary, unless their titles or units differ."""
+    firsts: dict[bytes, dict[tuple[str, ...], Ints]] = {}
     start = 0
     for sheet in sheets:
         own = np.arange(start, start := start + sheet.rows.size)
         own = own if in_order else own[np.argsort(rows[own], kind="stable")]
-        if own.size > 1:
-            first = firsts.setdefault(
-                (rows[own].tobytes(), *sheet.titles, *sheet.units.values()), own
-            )
-            if first is not own:
-                yield own, first
+        alike = firsts.setdefault(rows[own].tobytes(), {})
+        heading = (*sheet.titles, *sheet.units.values())
+        first = alike.get(heading, alike.get(())) if heading else next(iter(alike.values()), None)
+        if first is None:
+            alike[heading] = own
+        elif own.size > 1:
+            yield own, first
 
 
 @dataclass(frozen=True)
