@@ -13,7 +13,7 @@ from procap_pipeline.results.plain import to_plain
 from procap_pipeline.results.study import Link, Result
 from procap_pipeline.runner.account import accounted
 from procap_pipeline.runner.plausibility import implausible_index
-from procap_pipeline.runner.verdict import conclude, waived
+from procap_pipeline.runner.verdict import conclude, waived, without_false_hope
 from procap_pipeline.sources.table import Table
 from procap_pipeline.spec.models import Spec
 
@@ -53,6 +53,7 @@ def completed(
             findings[at], caveat = waived(finding, reason)
             caveats.append(caveat)
     findings[:0] = (found for key, link in links.items() for found in _on_link(key, link))
+    outcome, findings = without_false_hope(outcome, findings)
     findings.sort(key=lambda finding: MOST_SERIOUS_FIRST.index(finding.severity))
     verdict, summary, headline = conclude(outcome, findings, caveats)
     return Result(

@@ -1,6 +1,7 @@
 """The one gate: turn the verdict of a figure, and the findings against it, into the result's."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from procap_pipeline.errors import some_of
@@ -55,6 +56,16 @@ def conclude(
         middle = [statement, outcome.reassurance, _capitalised(objections)]
     summary = _sentences(*map(_capitalised, leading), *middle, *messages, outcome.remarks)
     return Conclusion(verdict, summary, headline)
+
+
+def without_false_hope(outcome: Outcome, findings: list[Finding]) -> tuple[Outcome, list[Finding]]:
+    """Drop the advice that another rule would pass, if something outside the analysis objects."""
+    kept = [finding for finding in findings if finding.code != "performance_would_pass"]
+    if len(kept) < len(findings) and any(
+        finding.severity == "critical" and finding not in outcome.findings for finding in kept
+    ):
+        return replace(outcome, remarks=""), kept
+    return outcome, findings
 
 
 def waived(finding: Finding, reason: str) -> tuple[Finding, str]:

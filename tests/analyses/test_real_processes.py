@@ -153,6 +153,14 @@ def test_a_good_real_process_passes_only_if_the_spec_asks(draw):
     assert at_ppk(readings, 1.6).verdict == "review"
 
 
+def test_no_pass_is_promised_where_the_data_objects_too():
+    readings = lots(np.random.default_rng(2))
+    readings[::6] = np.nan
+    result = at_ppk(readings, 4, acceptance={})
+    assert {"unstable", "missing_readings"} <= codes(result).keys()
+    assert "would pass" not in result.summary + str(result.findings)
+
+
 def test_a_long_tail_is_screened_by_the_published_formula():
     readings = np.random.default_rng(4).permutation(
         stats.gamma(2).ppf((np.arange(125) + 0.5) / 125)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from procap_pipeline.analyses.capability.study import Study
-from procap_pipeline.analyses.findings import missing_readings, printed_step
+from procap_pipeline.analyses.findings import printed_step
 from procap_pipeline.analyses.performance import unproven_sample
 from procap_pipeline.errors import some_of
 from procap_pipeline.formatting import count_of, fixed
@@ -94,7 +94,6 @@ def layout(study: Study) -> Iterator[Finding]:
 
 def gaps(study: Study) -> Iterator[Finding]:
     readings, spec = study.readings, study.spec
-    yield from missing_readings(readings.table, readings.missing)
     restored = int(np.count_nonzero(~np.isnan(readings.with_excluded))) - study.sample.n
     if restored and study.indices["ppk"]:
         everything = np.sort(readings.with_excluded[~np.isnan(readings.with_excluded)])
