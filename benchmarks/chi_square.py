@@ -45,7 +45,8 @@ def rejections(name: str, truth, n: int, step: float, studies: int) -> np.ndarra
                 test = ShortBootstrap(model, ordered, 0, resolution).chi_square(classes)
         except (InputError, EstimationError):
             continue
-        found += [(test.p <= 0.05, test.p_uncorrected <= 0.05)] if test else []
+        if test:
+            found.append((test.p <= 0.05, stats.chi2.sf(test.statistic, test.df) <= 0.05))
     return np.array(found)
 
 

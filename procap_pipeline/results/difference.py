@@ -47,16 +47,10 @@ class Change:
 def changes_between(
     before: Any, after: Any, tolerance: float = _ROUNDING, key: str = ""
 ) -> Iterator[Change]:
-    """Each place where two pieces of plain data differ. `tolerance` is relative.
-
-    A release that corrects the method of a figure keeps the earlier one as `<name>_uncorrected`.
-    A figure that was stored before the correction is compared with that, like with like.
-    """
+    """Each place where two pieces of plain data differ. `tolerance` is relative."""
     if isinstance(before, Mapping) and isinstance(after, Mapping):
         for name in {**before, **after}:
-            earlier = f"{name}_uncorrected"
-            like = earlier if earlier in after and earlier not in before else name
-            pair = before.get(name, _ABSENT), after.get(like, _ABSENT)
+            pair = before.get(name, _ABSENT), after.get(name, _ABSENT)
             yield from changes_between(*pair, tolerance, f"{key}.{name}" if key else name)
     elif isinstance(before, list) and isinstance(after, list) and len(before) == len(after):
         for number, pair in enumerate(zip(before, after, strict=True), start=1):

@@ -42,11 +42,9 @@ class ChiSquareTest:
     df: int
     p: float
     classes: list[FrequencyClass]
-    p_uncorrected: float
-    """From the chi-square table on `df`, which takes the model as fitted to the class counts."""
 
     def with_p(self, p: float) -> "ChiSquareTest":
-        return ChiSquareTest(self.statistic, self.df, p, self.classes, self.p_uncorrected)
+        return ChiSquareTest(self.statistic, self.df, p, self.classes)
 
 
 def histogram(ordered: Floats, resolution: float) -> Histogram:
@@ -85,8 +83,7 @@ def chi_square(
         for (lower, upper), (first, last) in zip(pairwise(ends), pairwise(cuts), strict=True)
     ]
     statistic = sum((each.observed - each.expected) ** 2 / each.expected for each in table)
-    p = float(special.chdtrc(df, statistic))
-    return ChiSquareTest(statistic, df, p, table, p)
+    return ChiSquareTest(statistic, df, float(special.chdtrc(df, statistic)), table)
 
 
 def merged_cuts(below: list[float]) -> list[int]:

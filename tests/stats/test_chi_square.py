@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from procap_pipeline.results.difference import changes_between
 from procap_pipeline.stats.curves.fit_tests import Bootstrap
 from procap_pipeline.stats.curves.gamma import Gamma
 from procap_pipeline.stats.frequencies import histogram, normal_chi_square
@@ -37,7 +36,7 @@ def test_the_normal_p_is_that_of_samples_that_scipy_fits_afresh(seed):
     assert test.p == pytest.approx(
         (pearson(samples, edges, cdf) >= test.statistic).mean(), abs=0.025
     )
-    assert test.p > test.p_uncorrected == pytest.approx(stats.chi2.sf(test.statistic, test.df))
+    assert test.p > stats.chi2.sf(test.statistic, test.df)
 
 
 @pytest.mark.parametrize(("n", "step"), [(35, 0), (2000, 1)])
@@ -45,7 +44,7 @@ def test_normal_readings_are_rejected_one_time_in_twenty(n, step):
     samples = np.random.default_rng(n).normal(size=(2000, n))
     tests = [test for x in samples if (test := of_the_normal(rounded(x, step), step))]
     assert 0.035 < np.mean([test.p < 0.05 for test in tests]) < 0.065
-    assert np.mean([test.p_uncorrected < 0.05 for test in tests]) > 0.075
+    assert np.mean([stats.chi2.sf(test.statistic, test.df) < 0.05 for test in tests]) > 0.075
 
 
 @pytest.mark.parametrize(("factor", "offset"), [(1e-6, 0), (1e6, 0), (1, 1e7)])
@@ -74,12 +73,3 @@ def test_a_wrong_model_is_still_rejected(n, step):
     bootstrap = Bootstrap(Gamma(ordered), ordered, 1, step)
     assert bootstrap.chi_square(histogram(ordered, step)).p < 0.01
     assert of_the_normal(ordered, step).p < 0.01
-
-
-def test_a_p_that_was_stored_before_the_correction_is_compared_with_its_like():
-    def changed(before):
-        return [change.key for change in changes_between(before, now) if not change.added]
-
-    now = {"p": 0.3, "p_uncorrected": 0.2}
-    assert changed({"p": 0.2}) == []
-    assert changed({"p": 0.25}) == changed({"p": 0.2, "p_uncorrected": 0.2}) == ["p"]

@@ -115,6 +115,14 @@ def with_values(**changes):
     return lambda result: {"values": result.values | changes}
 
 
+def corrected(mean, textbook):
+    def later(result):
+        kept = result.values["textbook"] | {"mean": textbook}
+        return with_values(mean=mean, textbook=kept)(result)
+
+    return later
+
+
 def reworded(result):
     findings = [replace(finding, message="Other words.") for finding in result.findings]
     labels = result.values["labels"] | {"ppk": "Performance index"}
@@ -129,8 +137,8 @@ def reworded(result):
         (with_values(n_subgroups=40), None),
         (lambda result: {"settings": result.settings | {"new_key": 1}}, None),
         (with_values(mean=10.002), "values.mean is stated as 10, and recomputed as 10.002"),
-        (with_values(mean=10.002, textbook={"mean": 10.0}), None),
-        (with_values(mean=10.002, textbook={"mean": 10.004}), "values.mean is stated as 10,"),
+        (corrected(mean=10.002, textbook=10.0), None),
+        (corrected(mean=10.002, textbook=10.004), "values.mean is stated as 10,"),
         (with_values(mean=None), "values.mean is stated as 10, and recomputed as none"),
         (with_values(distribution="weibull"), "values.distribution is stated as normal"),
         (lambda result: {"verdict": "review"}, "verdict is stated as pass"),
