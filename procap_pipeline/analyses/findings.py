@@ -2,39 +2,19 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from procap_pipeline.errors import some_of
-from procap_pipeline.formatting import as_given, count_of
+from procap_pipeline.formatting import as_given
 from procap_pipeline.results.outcome import Finding
-from procap_pipeline.sources.table import Table
 from procap_pipeline.spec.models import Limits
-from procap_pipeline.stats.base import Floats, Mask
+from procap_pipeline.stats.base import Floats
 from procap_pipeline.stats.indices import Tolerance, count_outside
 
 ADD_LIMITS = "Add limits.lower, limits.upper or both."
-_STRAY_SHARE = 0.05
-
-
-def is_stray(blanks: int, among: int) -> bool:
-    """Whether so few cells are blank that they should not hold back a pass."""
-    return blanks <= max(1, _STRAY_SHARE * among)
 
 
 def no_limits(lacking: str = "are no indices") -> Finding:
     message = f"No specification limit is given, so there {lacking} and no verdict."
     return Finding("no_limits", "warning", message, ADD_LIMITS)
-
-
-def missing_readings(table: Table, blank: Mask, noun: str = "reading") -> Iterator[Finding]:
-    """`blank` has one cell or several for each of the table's rows. Excluded rows do not count."""
-    if not np.count_nonzero(blank):
-        return
-    missing = blank.reshape(len(table), -1) & ~table.excluded[:, np.newaxis]
-    if count := int(missing.sum()):
-        where = table.name_rows(np.flatnonzero(missing.any(axis=1)))
-        message = f"Left out as missing: {count_of(count, noun)}, in {where}."
-        yield Finding("missing_readings", "info", message)
 
 
 def out_of_specification(

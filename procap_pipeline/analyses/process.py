@@ -15,6 +15,7 @@ from procap_pipeline.stats.process.kinds import (
     classify,
     mean_evidence,
     mean_evidence_by_rank,
+    only_departs,
 )
 from procap_pipeline.stats.process.movement import FEWEST_POINTS, Movement, fit_movement
 from procap_pipeline.stats.process.shape import dependent_anderson_darling
@@ -126,9 +127,10 @@ def assess_process(
         of_mean = mean_evidence_by_rank(groups, resolution)
     if groups.readings.size < FEWEST_READINGS:
         return Process(groups, resolution, evidence)
+    has_course = bool(of_mean) and not only_departs(groups, resolution, of_mean[0])
     # Lots that vary at random often seem to drift a little.
     lead = _LEAD_OVER_CHANCE * any(each.cause == "wandering" for each in of_mean[:1])
-    movement = fit_movement(groups, seek_pattern=bool(of_mean), lead=lead)
+    movement = fit_movement(groups, seek_pattern=has_course, lead=lead)
     kind = classify(groups, resolution, movement, of_mean) if enough else None
     return Process(groups, resolution, evidence, movement, kind)
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+_STRAY_SHARE = 0.05
 _OF_OWN_ROWS = ("exclude", "column_end")
 
 
@@ -20,3 +21,8 @@ class Account:
         """Without the counts that tell how much data others have."""
         left_out = {cause: n for cause, n in self.left_out.items() if cause in _OF_OWN_ROWS}
         return Account(self.used, 0, left_out, self.lost)
+
+
+def is_stray(blanks: int, among: int) -> bool:
+    """Whether so few cells are blank that they should not hold back a pass."""
+    return blanks <= max(1, _STRAY_SHARE * among)

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from procap_pipeline.analyses.findings import is_stray
 from procap_pipeline.formatting import count_of
-from procap_pipeline.results.account import Account
+from procap_pipeline.results.account import Account, is_stray
 from procap_pipeline.results.outcome import Finding, Outcome
 from procap_pipeline.sources.blanks import reading_columns
 from procap_pipeline.sources.table import Table

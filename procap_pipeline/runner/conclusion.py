@@ -42,9 +42,7 @@ def completed(
     links: Mapping[str, Link],
 ) -> Result:
     blanks = accounted(spec, rows.table, outcome, rows.account)
-    superseded = {finding.code for finding in blanks.findings}
-    own = [finding for finding in outcome.findings if finding.code not in superseded]
-    findings = [*rows.findings, *own, *blanks.findings]
+    findings = [*rows.findings, *outcome.findings, *blanks.findings]
     if outcome.verdict == "pass":
         findings += implausible_index(spec, rows.table)
     caveats = [f.message for f in rows.findings if f.code == "blank_limit"] + blanks.caveats

@@ -121,9 +121,11 @@ def _is_textbook_figure(change: Change, again: Result) -> bool:
 
     An analysis that corrects a figure keeps the usual one at the same path in `values.textbook`.
     """
-    section, *path = change.key.split(".")
+    section, *path = re.findall(r"[^.\[\]]+", change.key)
     kept = again.values.get("textbook") if section == "values" else None
     for name in path:
+        if isinstance(kept, list):
+            kept = {str(number): item for number, item in enumerate(kept, start=1)}
         kept = kept.get(name) if isinstance(kept, dict) else None
     return _are_close(change.before, kept)
 

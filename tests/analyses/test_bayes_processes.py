@@ -61,7 +61,7 @@ def test_limits_and_probabilities_are_widened_together():
     assert at_bound.values["probability_capable"] == pytest.approx(0.95, abs=1e-3)
     stated = result.model_copy(update={"values": result.values | result.values["textbook"]})
     differences, _ = compare(stated, result, same_version=False)
-    assert [each for each in differences if "sensitivity" not in each.key] == []
+    assert differences == []
 
 
 def test_dependence_is_not_taken_for_a_misfit():

@@ -59,4 +59,4 @@ def test_the_posterior_of_exact_readings_is_kept_for_verifying_earlier_reports()
     then = {key: value for key, value in result.values.items() if key != "textbook"}
     stated = result.model_copy(update={"values": then | result.values["textbook"]})
     differences, _ = compare(stated, result, same_version=False)
-    assert [each for each in differences if "sensitivity" not in each.key] == []
+    assert differences == []

@@ -81,6 +81,15 @@ def test_any_instability_is_marked_at_any_length(n, size, keys):
     assert all(map(ringed, unstable))
 
 
+@pytest.mark.parametrize("subgroup", [1, 7, 19, 20])
+def test_one_far_subgroup_is_named_and_is_no_step(subgroup):
+    result = capability(
+        ideal(100, 0, 1) + 6 * (np.arange(100) // 5 + 1 == subgroup), subgroup_size=5
+    )
+    assert result.values["process"]["mean"] == "departure"
+    assert f"subgroup {subgroup} " in codes(result)["unstable"].message
+
+
 def test_too_few_subgroups_are_not_classified():
     result = capability(ideal(30), subgroup_size=5)
     assert result.values["process_model"] is None

@@ -96,9 +96,7 @@ def _faults(
         (
             bad_size,
             columns.size or "",
-            lambda cell: (
-                f"A sample size must be {size}, not {cell or 'blank'}. Correct or exclude the row."
-            ),
+            lambda cell: f"A sample size must be {size}, not {cell or 'blank'}. Correct it.",
         ),
         (
             spec.binomial & (counts > sizes) & ~bad_size & ~bad_count,

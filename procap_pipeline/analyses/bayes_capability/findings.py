@@ -2,20 +2,17 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 from scipy import special
 
 from procap_pipeline.analyses.acceptance import Acceptance
 from procap_pipeline.analyses.bayes_capability.inference import BIAS_THAT_MATTERS
 from procap_pipeline.analyses.bayes_capability.study import Study
 from procap_pipeline.analyses.control import (
-    cause_in_words,
     chance_signals,
     consequence_of_instability,
     unstable,
 )
 from procap_pipeline.analyses.findings import (
-    missing_readings,
     no_limits,
     out_of_specification,
     printed_step,
@@ -43,12 +40,8 @@ def _stability(study: Study) -> Iterator[Finding]:
     count = sum(at.size for at in study.signals.values())
     consequence = consequence_of_instability(study.spec.acceptance.rule)
     if study.evidence:
-        first, kind, name = study.evidence[0], study.process.kind, study.readings.grouped.describe
-        cause = instability_in_words(study.process, study.evidence, name)
-        if first.cause == "outlying_subgroup" and kind and kind.location == "step":
-            # One far subgroup at the end looks like a step, and its own name says where to look.
-            cause = cause_in_words(first, name)
-        yield unstable(cause, consequence)
+        name = study.readings.grouped.describe
+        yield unstable(instability_in_words(study.process, study.evidence, name), consequence)
     elif not study.stable:
         signals = count_of(count, "signal")
         yield unstable(
@@ -205,4 +198,3 @@ def _sample(study: Study) -> Iterator[Finding]:
             "a tenth of the process spread, so the readings say little of its shape.",
             "Use a gage with finer resolution, or record more digits.",
         )
-    yield from missing_readings(readings.table, np.isnan(readings.values))

@@ -53,7 +53,9 @@ def _rule_on(study: Study) -> Ruling:
     return apply_rule(
         spec.acceptance,
         findings,
-        lambda: screen(study.readings.ordered, sides, process.movement),
+        lambda: screen(
+            study.readings.ordered, sides, process.movement, misfit=bool(study.fit.rejected)
+        ),
         process.in_words() if study.evidence and process.mean_moves else None,
     )
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from procap_pipeline.analyses.findings import missing_readings
 from procap_pipeline.analyses.gage.readings import gap_counts, read_gage_columns
 from procap_pipeline.analyses.gage.tolerance import tolerance_width
 from procap_pipeline.analyses.gage_linearity.spec import GageLinearitySpec
@@ -33,7 +32,7 @@ def run(spec: GageLinearitySpec, table: Table) -> Outcome:
     width = tolerance_width(spec, center=None)
     largest = max(abs(fit.at(float(end)).estimate) for end in fit.references[[0, -1]])
     risk = _risk_of_each_test(fit, spec)
-    findings = [*_findings(fit, risk), *width.findings, *missing_readings(table, ~present)]
+    findings = [*_findings(fit, risk), *width.findings]
     verdict, statement = _against_allowance(fit, largest, spec) or _against_zero(fit, risk)
 
     slope = fit.slope

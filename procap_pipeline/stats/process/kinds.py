@@ -75,18 +75,23 @@ def classify(
         also_random = bool(_moves(residuals - starts[cycles], ids))
         return Kind(movement.pattern.shape, also_random, spread_changes)
     location: Location = "wander"
-    if of_mean[0].cause in _PASSING_CAUSES and not _moves(*_without(of_mean[0], groups, readings)):
+    if only_departs(groups, resolution, of_mean[0]):
         location = "departure"
     elif not groups.are_individuals and movement.correlation < _MOST_CORRELATED_LOTS:
         location = "lots"
     return Kind(location, False, spread_changes)
 
 
-def _without(departure: Evidence, groups: Subgroups, readings: Floats) -> tuple[Floats, Ints]:
-    """Return the readings outside a passing departure, and their subgroups."""
-    places = np.arange(groups.sizes.size).repeat(groups.sizes) - (departure.position or 0)
-    kept = (places < 0) | (places >= departure.length)
-    return readings[kept], groups.ids.repeat(groups.sizes)[kept]
+def only_departs(groups: Subgroups, resolution: float, strongest: Evidence) -> bool:
+    """Whether the mean leaves its level once and returns, and is otherwise constant."""
+    start, points = strongest.position or 0, groups.sizes.size
+    lasts = strongest.length > 1 and start + strongest.length == points
+    if strongest.cause not in _PASSING_CAUSES or lasts:
+        return False
+    places = np.arange(points).repeat(groups.sizes) - start
+    kept = (places < 0) | (places >= strongest.length)
+    readings = unrounded(groups.readings, resolution)
+    return not _moves(readings[kept], groups.ids.repeat(groups.sizes)[kept])
 
 
 def _moves(values: Floats, ids: Ints | None = None) -> list[Evidence]:
