@@ -30,6 +30,7 @@ from procap_pipeline.stats.subgroups import Subgroups
 # In a short study the tests miss movement that is enough to spoil an interval, so a hint counts.
 _SHORT_STUDY, _HINT = 100, 0.15
 _LEAD_OVER_CHANCE = 1.5
+_STEADY = Kind()
 _LOCATIONS: dict[Location, str] = {
     "constant": "the mean is constant",
     "lots": "the mean moves from lot to lot",
@@ -116,32 +117,33 @@ def assess_process(
     that share the risk of a false alarm.
     """
     tests = stability_tests(groups, resolution, standard)
-    evidence, enough = beyond_chance(tests, charts), groups.sizes.size >= FEWEST_POINTS
-    if not evidence:
-        hinted = _hints_at_movement(tests, groups, charts)
-        movement = fit_movement(groups, seek_pattern=False) if hinted else None
-        return Process(groups, resolution, [], movement, Kind() if enough else None)
-
+    evidence = beyond_chance(tests, charts)
     of_mean = mean_evidence(evidence)
-    if misshapen and not any(each.cause == "left_baseline" for each in of_mean):
+    if evidence and misshapen and not any(each.cause == "left_baseline" for each in of_mean):
         of_mean = mean_evidence_by_rank(groups, resolution)
-    if groups.readings.size < FEWEST_READINGS:
-        return Process(groups, resolution, evidence)
-    has_course = bool(of_mean) and not only_departs(groups, resolution, of_mean[0])
-    # Lots that vary at random often seem to drift a little.
-    lead = _LEAD_OVER_CHANCE * any(each.cause == "wandering" for each in of_mean[:1])
-    movement = fit_movement(groups, seek_pattern=has_course, lead=lead)
-    kind = classify(groups, resolution, movement, of_mean) if enough else None
+
+    movement = None
+    if groups.readings.size >= FEWEST_READINGS and (
+        of_mean or _hints_at_movement(tests, evidence, groups, charts)
+    ):
+        has_course = bool(of_mean) and not only_departs(groups, resolution, of_mean[0])
+        # Lots that vary at random often seem to drift a little.
+        lead = _LEAD_OVER_CHANCE * any(each.cause == "wandering" for each in of_mean[:1])
+        movement = fit_movement(groups, seek_pattern=has_course, lead=lead)
+    kind = None
+    if groups.sizes.size >= FEWEST_POINTS:
+        kind = classify(groups, resolution, movement, of_mean) if evidence else _STEADY
     return Process(groups, resolution, evidence, movement, kind)
 
 
-def _hints_at_movement(tests: list[Evidence], groups: Subgroups, charts: int) -> bool:
-    """Whether the mean may move enough to matter, though the process is not called unstable."""
-    if groups.readings.size < FEWEST_READINGS:
-        return False
-    if groups.readings.size < _SHORT_STUDY:
-        return any(test.cause == "wandering" and test.p < _HINT for test in tests)
-    return charts > 1 and bool(mean_evidence(beyond_chance(tests)))
+def _hints_at_movement(
+    tests: list[Evidence], evidence: list[Evidence], groups: Subgroups, charts: int
+) -> bool:
+    """Whether the mean may move enough to matter, though the tests cannot show it."""
+    if mean_evidence(evidence if charts == 1 else beyond_chance(tests)):
+        return True
+    is_doubtful = bool(evidence) or groups.readings.size < _SHORT_STUDY
+    return is_doubtful and any(test.cause == "wandering" and test.p < _HINT for test in tests)
 
 
 def instability_in_words(
@@ -175,9 +177,10 @@ def process_notes(process: Process, *, stable: bool) -> list[Finding]:
     if stable and process.evidence:
         message = (
             "No chosen rule finds the process unstable, but other tests do "
-            f"({p_clause(process.evidence[0].p)}). The intervals allow for that."
+            f"({p_clause(process.evidence[0].p)})."
         )
-        notes.append(Finding("moving_mean", "warning", message))
+        message += " The intervals allow for that." * bool(process.movement)
+        notes.append(Finding("unmarked_instability", "warning", message))
     elif stable and process.movement:
         message = "There is a hint that the mean moves, so the intervals allow for that."
         notes.append(Finding("moving_mean", "info", message))

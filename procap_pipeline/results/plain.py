@@ -3,13 +3,14 @@
 import dataclasses
 import math
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, partial
 from types import NoneType
 from typing import Any
 
 import numpy as np
 
 _AS_THEY_ARE = {NoneType, str, int, bool}
+_ONLY_TEXT = {str}
 
 
 def to_plain(value: Any) -> Any:
@@ -22,9 +23,26 @@ def _of_fields(fields: dict[str, Any]) -> dict[str, Any]:
     """In place. Most figures need nothing done, and a call for each is a tenth of the time."""
     for key, item in fields.items():
         kind: Any = type(item)
-        if not (math.isfinite(item) if kind is float else kind in _AS_THEY_ARE):
+        if kind is float:
+            if not math.isfinite(item):
+                fields[key] = None
+        elif kind not in _AS_THEY_ARE:
             fields[key] = _converter(kind)(item)
     return fields
+
+
+def _of_dataclass(names: list[str], value: Any) -> dict[str, Any]:
+    """Copying the instance's dictionary is quickest, where it holds just the fields."""
+    fields = getattr(value, "__dict__", {})
+    if list(fields) == names:
+        return _of_fields(fields.copy())
+    return _of_fields({name: getattr(value, name) for name in names})
+
+
+def _of_mapping(value: Mapping[Any, Any]) -> dict[str, Any]:
+    if set(map(type, value)) == _ONLY_TEXT:
+        return _of_fields(dict(value))
+    return _of_fields(dict(zip(map(str, value), value.values(), strict=True)))
 
 
 def _of_array(array: Any) -> Any:
@@ -44,10 +62,9 @@ def _converter(kind: Any) -> Callable[[Any], Any]:
     if issubclass(kind, np.generic):
         return lambda value: to_plain(value.item())
     if issubclass(kind, Mapping):
-        return lambda value: _of_fields(dict(zip(map(str, value), value.values(), strict=True)))
+        return _of_mapping
     if issubclass(kind, list | tuple):
         return lambda value: list(map(to_plain, value))
     if dataclasses.is_dataclass(kind):
-        names = [field.name for field in dataclasses.fields(kind)]
-        return lambda value: _of_fields({name: getattr(value, name) for name in names})
+        return partial(_of_dataclass, [field.name for field in dataclasses.fields(kind)])
     raise TypeError(f"A result cannot hold a {kind.__name__}.")

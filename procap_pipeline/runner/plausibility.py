@@ -26,9 +26,11 @@ def implausible_index(spec: Spec, table: Table) -> Iterator[Finding]:
     if not (isinstance(limits, Limits) and columns) or "tolerance" in vars(spec):
         return
     given = [limit for limit in (limits.lower, limits.upper) if limit is not None]
+    if not given:
+        return
     readings = np.concatenate([table.numbers_or_nan(column)[~table.excluded] for column in columns])
     readings = readings[~np.isnan(readings)]
-    if not given or readings.size < 2:
+    if readings.size < 2:
         return
     mean = float(readings.sum()) / readings.size
     deviations = readings - mean

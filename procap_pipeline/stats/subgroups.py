@@ -36,8 +36,12 @@ class Subgroups:
     @cached_property
     def moving_ranges(self) -> Floats:
         """Each point's distance from the one before; NaN for the first, and after a gap."""
-        distances = np.where(steps(self.ids) == 1, np.abs(steps(self.means)), np.nan)
-        return np.concatenate([[np.nan], distances])
+        distances = np.empty(self.means.size)
+        np.abs(steps(self.means), out=distances[1:])
+        distances[:1] = np.nan
+        if self.ids.size and self.ids[-1] - self.ids[0] >= self.ids.size:
+            distances[1:][steps(self.ids) > 1] = np.nan
+        return distances
 
 
 def form_subgroups(values: Floats, ids: Ints | None = None) -> Subgroups:

@@ -57,15 +57,15 @@ def _from_spreads(
 def from_moving_ranges(ranges: Floats) -> Sigma:
     """Return the mean moving range over d2. NaN stands for a range that is not defined."""
     present = ~np.isnan(ranges)
-    count = int(present.sum())
+    count = int(np.count_nonzero(present))
     if count == 0:
         raise EstimationError(
             "No two readings are neighbours, and a moving range may not span a blank. "
             "Fill in the blanks, or give subgroups."
         )
-    neighbours = int((present[1:] & present[:-1]).sum())
+    neighbours = int(np.count_nonzero(present[1:] & present[:-1]))
     variance = (count * d3(2) ** 2 + 2 * neighbours * _NEIGHBOUR_COVARIANCE) / count**2
-    return Sigma(float(ranges[present].mean()) / d2(2), _effective_df(variance / d2(2) ** 2))
+    return Sigma(float(ranges[present].sum()) / count / d2(2), _effective_df(variance / d2(2) ** 2))
 
 
 @lru_cache(maxsize=64)

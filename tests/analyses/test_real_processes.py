@@ -103,7 +103,7 @@ def test_strict_stability_goes_by_the_chosen_rules_alone():
     by_rule_7 = at_ppk(readings, 3, 1, control_chart={"rules": [7]}, **keys)
     assert by_rule_7.values["control_chart"]["signals"] == []
     assert (by_rule_7.values["stable"], by_rule_7.verdict) == (True, "pass")
-    assert codes(by_rule_7)["moving_mean"].severity == "warning"
+    assert codes(by_rule_7)["unmarked_instability"].severity == "warning"
     assert by_rule_7.figure("ppk") == at_ppk(readings, 3, 1).figure("ppk")
 
 

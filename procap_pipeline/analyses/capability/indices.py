@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
@@ -30,11 +31,13 @@ class AllIndices:
     overall: Indices
     k: Estimate | None = None
     cpm: Estimate | None = None
+    of_machine: bool = False
 
-    def by_key(self, spec: CapabilitySpec) -> dict[str, Estimate | None]:
+    @cached_property
+    def by_key(self) -> dict[str, Estimate | None]:
         indices = self.within.named("cp") | self.overall.named("pp")
         indices["cr"] = capability_ratio(finite_index(indices["cp"]))
-        if spec.study == "machine":
+        if self.of_machine:
             indices |= {"cm": indices["pp"], "cmk": indices["ppk"]}
         return indices | {"k": self.k, "cpm": self.cpm}
 
@@ -46,11 +49,13 @@ def indices_of_normal(spec: CapabilitySpec, sample: Summary, within: Sigma) -> A
         normal_indices(sample, sample.sigma, tolerance, confidence, width),
         centring(sample, tolerance, confidence),
         taguchi_index(sample, tolerance, confidence, width),
+        spec.study == "machine",
     )
 
 
 def indices_of_model(model: Model, readings: Readings, estimator: Estimator) -> AllIndices:
-    return AllIndices(model.within(readings.values, readings.ids, estimator), model.overall[0])
+    within = model.within(readings.values, readings.ids, estimator)
+    return AllIndices(within, model.overall[0], of_machine=model.spec.study == "machine")
 
 
 def with_movement(
@@ -63,7 +68,7 @@ def with_movement(
         return _normal_with_movement(usual, spec, movement, within)
     given = movement, spec.confidence, spec.sigma_width
     short, long = (intervals.widen_by_analogy(f, *given) for f in (usual.within, usual.overall))
-    return AllIndices(short, long)
+    return replace(usual, within=short, overall=long)
 
 
 def with_other_models(
@@ -90,6 +95,7 @@ def _normal_with_movement(
         intervals.widen_normal(usual.overall, *given, width),
         intervals.widen_centring(usual.k, *given),
         intervals.widen_taguchi(usual.cpm, *given, width),
+        usual.of_machine,
     )
 
 

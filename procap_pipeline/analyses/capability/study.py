@@ -123,7 +123,7 @@ def compute_study(spec: CapabilitySpec, readings: Readings, streams: int = 1) ->
     model, tried, asked_index = None, [], spec.acceptance.index
     if spec.distribution in ("normal", "auto"):
         usual = indices_of_normal(spec, sample, within)
-        fit = assess_normal(spec, ordered, sample, resolution, usual.by_key(spec)[asked_index])
+        fit = assess_normal(spec, ordered, sample, resolution, usual.by_key[asked_index])
         fit = among_streams(fit, streams)
         if (
             spec.distribution == "auto"
@@ -159,7 +159,7 @@ def compute_study(spec: CapabilitySpec, readings: Readings, streams: int = 1) ->
         others = [c.model for c in found if c.fits and c.model and c.model is not model]
     own = with_movement(usual, spec, control.process.movement, None if model else within)
     wide = with_other_models(own, others, control.process.movement)
-    indices, textbook = wide.by_key(spec), {} if wide is usual else usual.by_key(spec)
+    indices, textbook = wide.by_key, {} if wide is usual else usual.by_key
     judged = index_to_judge(spec, indices, model)
     return Study(
         spec=spec,
@@ -179,7 +179,7 @@ def compute_study(spec: CapabilitySpec, readings: Readings, streams: int = 1) ->
         fit=fit,
         asked_index=asked_index,
         other_models=others,
-        by_own_model=indices if own is wide else own.by_key(spec),
+        by_own_model=indices if own is wide else own.by_key,
     )
 
 

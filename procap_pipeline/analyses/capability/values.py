@@ -211,7 +211,6 @@ def _conventions(study: Study) -> list[dict[str, object]]:
     if readings.ignored_ids is not None:
         groups = form_subgroups(readings.values, readings.ignored_ids)
     sigmas: dict[Estimator, Sigma] = {study.estimator: study.within}
-    cpks = {study.estimator: study.indices["cpk"]}
     rows: list[dict[str, object]] = []
     for convention, name in conventions.CONVENTION_NAMES.items():
         estimator = conventions.default_estimator(convention, groups)
@@ -220,10 +219,8 @@ def _conventions(study: Study) -> list[dict[str, object]]:
                 sigmas[estimator] = within_sigma(groups, estimator)
             except EstimationError:
                 continue  # That convention would refuse these readings.
-            cpks[estimator] = normal_indices(
-                study.sample, sigmas[estimator], study.tolerance, spec.confidence, spec.sigma_width
-            ).worst_side
-        sigma, cpk = sigmas[estimator], cpks[estimator]
+        sigma, own = sigmas[estimator], study.indices["cpk"]
+        cpk = own and own.estimate * (study.within.value / sigma.value)
         method, ppk = conventions.default_index_method(convention), study.indices["ppk"]
         labels = conventions.index_labels(
             convention, machine=spec.study == "machine", stable=study.control.stable
@@ -236,7 +233,7 @@ def _conventions(study: Study) -> list[dict[str, object]]:
                 "within_name": conventions.ESTIMATOR_NAMES[estimator],
                 "sigma_within": sigma.value,
                 "index_method": method,
-                "cpk": None if study.model else cpk and cpk.estimate,
+                "cpk": None if study.model else cpk,
                 "cpk_label": labels["cpk"],
                 "ppk": study.model.ppk_by(method) if study.model else ppk and ppk.estimate,
                 "ppk_label": labels["ppk"],

@@ -23,7 +23,7 @@ def between_within(groups: Subgroups, within: Sigma) -> BetweenWithin | None:
     """Estimate the sigmas from the moving range of the means, as a three-way chart does.
 
     A negative variance between subgroups is set to 0. The degrees of freedom are those of
-    Satterthwaite (1946). Returns None unless there are two neighbouring subgroups.
+    Satterthwaite (1946), rounded down. Returns None unless there are two neighbouring subgroups.
     """
     try:
         of_means = from_moving_ranges(groups.moving_ranges)
@@ -36,7 +36,7 @@ def between_within(groups: Subgroups, within: Sigma) -> BetweenWithin | None:
     total = between + variance
     of_rest = (variance - in_means) / total
     df = 1 / ((means_variance / total) ** 2 / of_means.df + of_rest**2 / within.df)
-    sigma = Sigma(math.sqrt(total), df)
+    sigma = Sigma(math.sqrt(total), max(math.floor(df), 1))
     return BetweenWithin(of_means.value, math.sqrt(between), sigma, points * total / means_variance)
 
 

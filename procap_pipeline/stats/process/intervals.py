@@ -38,7 +38,8 @@ def widen_normal(
     # The spread of a short-term sigma owes nothing to the mean.
     rows = [row for row, figure in enumerate(figures) if figure and (row or not sigma)]
     if rows:
-        limits = plausible.limits(estimates[rows], errors[rows], confidence).tolist()
+        find = plausible.limits if sigma else plausible.index_limits
+        limits = find(estimates[rows], errors[rows], confidence).tolist()
         for row, ends in zip(rows, limits, strict=True):
             figures[row] = envelope(figures[row], [Estimate(0, *ends)])
     return _with_worst_side(usual, *figures)
@@ -112,7 +113,7 @@ def analogous_limits(
     estimates = distances / (half_width * plausible.sigmas)
     from_mean = sign * plausible.mean_errors / (half_width * plausible.sigmas)
     errors = np.hypot(from_mean, estimates * plausible.sigma_errors)
-    moving = plausible.limits(estimates[np.newaxis], errors[np.newaxis], confidence)[0]
+    moving = plausible.index_limits(estimates[np.newaxis], errors[np.newaxis], confidence)[0]
     shares = [(1 - confidence) / 2, (1 + confidence) / 2, 1 - confidence]
     error = independent_error(index, movement.series.count, half_width, sign)
     return index + error * special.ndtri(shares), moving

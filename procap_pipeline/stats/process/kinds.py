@@ -57,11 +57,11 @@ def mean_evidence_by_rank(groups: Subgroups, resolution: float) -> list[Evidence
 
 
 def classify(
-    groups: Subgroups, resolution: float, movement: Movement, of_mean: list[Evidence]
+    groups: Subgroups, resolution: float, movement: Movement | None, of_mean: list[Evidence]
 ) -> Kind:
     """Return the kind of a process that is not stable. `of_mean` shows if its mean moves."""
     readings, ids = unrounded(groups.readings, resolution), groups.ids.repeat(groups.sizes)
-    if not of_mean:
+    if not (of_mean and movement):
         scored = form_subgroups(normal_scores(readings), ids)
         return Kind(spread_changes=_spread_changes_alone(scored))
 

@@ -29,6 +29,8 @@ class Plausible:
     sigmas: Floats
     sigma_errors: Floats
     """As shares of the sigmas."""
+    excess: float = 1.0
+    """How many times the sample's sigma the sigmas typically are, if more."""
 
     def limits(self, estimates: Floats, errors: Floats, confidence: float) -> Floats:
         """Return the lower, upper and one-sided lower limit of figures, one row for each.
@@ -44,13 +46,22 @@ class Plausible:
             z = (points[..., np.newaxis] - centers) / scales
             scores = special.ndtri((special.ndtr(z) @ self.weights).clip(1e-300, 1 - 1e-16))
             misses = scores - special.ndtri(shares)
-            if np.abs(misses).max() < 1e-7:
+            if np.abs(misses).max() < 1e-6:
                 break
             low, high = np.where(misses < 0, points, low), np.where(misses < 0, high, points)
             slopes = (np.exp(-(z**2) / 2) / scales) @ self.weights / np.exp(-(scores**2) / 2)
             points = points - misses / np.maximum(slopes, 1e-300)
             points = np.where((low <= points) & (points <= high), points, (low + high) / 2)
         return np.asarray(points)
+
+    def index_limits(self, estimates: Floats, errors: Floats, confidence: float) -> Floats:
+        """Return the limits of overall indices, with the upper one centred on the sample's sigma.
+
+        The model may overstate how much of the variation the sample has missed.
+        """
+        limits = self.limits(estimates, errors, confidence)
+        limits[:, 1] = np.maximum(limits[:, 1], limits[:, 1] * self.excess)
+        return limits
 
 
 @dataclass(frozen=True)
@@ -110,13 +121,14 @@ class Movement:
             variance_errors = np.sqrt(variance_errors**2 + from_slope**2 + unfinished[1] ** 2)
         # Movement slower than the model allows would otherwise pass for a rare excursion of a
         # narrower process. The sample's own sigma is 1 on this scale.
-        widening = max(math.exp(-float(fit.weights @ np.log(variances)) / 2), 1.0)
+        typical = math.exp(float(fit.weights @ np.log(variances)) / 2)
         return Plausible(
             fit.weights,
             self.center + self.scale * means,
             self.scale * mean_errors,
-            self.scale * widening * np.sqrt(variances),
+            self.scale * np.sqrt(variances) / min(typical, 1.0),
             variance_errors / (2 * variances),
+            max(typical, 1.0),
         )
 
     @cached_property
