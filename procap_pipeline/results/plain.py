@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 _AS_THEY_ARE = {NoneType, str, int, bool}
-_ONLY_TEXT = {str}
 
 
 def to_plain(value: Any) -> Any:
@@ -40,9 +39,7 @@ def _of_dataclass(names: list[str], value: Any) -> dict[str, Any]:
 
 
 def _of_mapping(value: Mapping[Any, Any]) -> dict[str, Any]:
-    if set(map(type, value)) == _ONLY_TEXT:
-        return _of_fields(dict(value))
-    return _of_fields(dict(zip(map(str, value), value.values(), strict=True)))
+    return _of_fields({str(key): item for key, item in value.items()})
 
 
 def _of_array(array: Any) -> Any:

@@ -28,8 +28,8 @@ def implausible_index(spec: Spec, table: Table) -> Iterator[Finding]:
     given = [limit for limit in (limits.lower, limits.upper) if limit is not None]
     if not given:
         return
-    readings = np.concatenate([table.numbers_or_nan(column)[~table.excluded] for column in columns])
-    readings = readings[~np.isnan(readings)]
+    readings = np.concatenate([table.numbers_or_nan(column) for column in columns])
+    readings = readings[~(np.isnan(readings) | np.concatenate([table.excluded] * len(columns)))]
     if readings.size < 2:
         return
     mean = float(readings.sum()) / readings.size

@@ -31,6 +31,11 @@ class ControlChart:
     def upper(self) -> Floats:
         return self.center + 3 * self.error
 
+    def lines_at(self, position: int) -> Floats:
+        """Return the lower limit, centre line and upper limit for one subgroup."""
+        center, reach = float(self.center[position]), 3 * float(self.error[position])
+        return np.array([max(center - reach, self.floor), center, center + reach])
+
     @property
     def scores(self) -> Floats:
         return (self.points - self.center) / self.error
@@ -49,10 +54,12 @@ def location_chart(groups: Subgroups, center: float, sigma: float) -> ControlCha
 def spread_chart(groups: Subgroups, sigma: float, kind: ChartKind) -> ControlChart:
     """The chart of ranges, standard deviations or moving ranges."""
     if kind == "i_mr":
-        points, sizes = groups.moving_ranges, np.full_like(groups.sizes, 2)
+        points = groups.moving_ranges
     else:
-        points, sizes = groups.ranges if kind == "xbar_r" else groups.deviations, groups.sizes
+        points = groups.ranges if kind == "xbar_r" else groups.deviations
     mean, deviation = (c4, c5) if kind == "xbar_s" else (d2, d3)
-    return ControlChart(
-        points, sigma * for_sizes(mean, sizes), sigma * for_sizes(deviation, sizes), floor=0.0
-    )
+    if size := 2 if kind == "i_mr" else groups.common_size:
+        center, error = np.array([[mean(size)], [deviation(size)]]).repeat(points.size, 1) * sigma
+    else:
+        center, error = (sigma * for_sizes(each, groups.sizes) for each in (mean, deviation))
+    return ControlChart(points, center, error, floor=0.0)

@@ -31,7 +31,7 @@ def anderson_darling(ordered: Floats, sample: Summary) -> FitTest | None:
     if sample.n < FEWEST_READINGS:
         return None
     scores = (ordered - sample.mean) / sample.deviation
-    statistic = float(a_squared(special.log_ndtr(scores), special.log_ndtr(-scores)))
+    statistic = _a_squared_in_order(special.log_ndtr(scores), special.log_ndtr(-scores))
     return FitTest(statistic, anderson_darling_p(statistic, sample.n))
 
 
@@ -54,14 +54,19 @@ def rounded_anderson_darling(ordered: Floats, sample: Summary, resolution: float
     sigma = math.sqrt(1 - step**2 / 12)  # Sheppard's correction
     scores = (levels - sample.mean) / sample.deviation / sigma
     low, high = scores - step / sigma / 2, scores + step / sigma / 2
-    share = (np.arange(0.5, n) - (counts.cumsum() - counts).repeat(counts)) / counts.repeat(counts)
+    owners = np.arange(counts.size).repeat(counts)
+    share = (np.arange(0.5, n) - (counts.cumsum() - counts)[owners]) / counts[owners]
     log_share, log_rest = np.log(share), np.log1p(-share)
 
-    def log_tail(at_low: Floats, at_high: Floats) -> Floats:
-        ends = [special.log_ndtr(end).repeat(counts) for end in (at_low, at_high)]
-        return np.asarray(np.logaddexp(ends[0] + log_rest, ends[1] + log_share))
-
-    evened = float(a_squared(log_tail(low, high), log_tail(-low, -high)))
+    below_low, below_high, above_low, above_high = special.log_ndtr([low, high, -low, -high])[
+        :, owners
+    ]
+    evened = float(
+        a_squared(
+            np.logaddexp(below_low + log_rest, below_high + log_share),
+            np.logaddexp(above_low + log_rest, above_high + log_share),
+        )
+    )
     # By symmetry, take every cell in the lower tail, and keep far ones from underflowing.
     nearest = -np.minimum(np.abs(scores), 30)
     outer, inner = (special.ndtr(nearest + half * step / sigma) for half in (-0.5, 0.5))
@@ -126,6 +131,12 @@ def a_squared(log_below: Floats, log_above: Floats) -> Floats:
     n = log_below.shape[-1]
     tails = np.sort(log_below) + np.sort(log_above)
     return np.asarray(-n - tails @ np.arange(1.0, 2 * n, 2) / n)
+
+
+def _a_squared_in_order(log_below: Floats, log_above: Floats) -> float:
+    """The same for one sample whose readings are known to rise."""
+    n = log_below.size
+    return -n - float((log_below + log_above[::-1]) @ np.arange(1.0, 2 * n, 2)) / n
 
 
 def anderson_darling_p(statistic: float, n: int) -> float:

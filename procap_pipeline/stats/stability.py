@@ -9,7 +9,6 @@ t test of a contrast against the rest of the variation, exact for independent no
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -18,12 +17,12 @@ from scipy import special
 from procap_pipeline.stats.arrays import steps, totals_from_zero
 from procap_pipeline.stats.base import Floats, Ints, Mask
 from procap_pipeline.stats.constants import c4, for_sizes
+from procap_pipeline.stats.contrasts import SHORTEST_STRETCH, contrasts_of
 from procap_pipeline.stats.nelson import ALL_RULES
 from procap_pipeline.stats.subgroups import Subgroups, form_subgroups
 
 FALSE_ALARM_RISK = 0.05
 _FEWEST_FOR_A_TREND = 5
-_SHORTEST_STRETCH = 4
 
 Cause: TypeAlias = Literal[
     "outlying_reading",
@@ -141,28 +140,32 @@ def beyond_chance(tests: list[Evidence], charts: int = 1) -> list[Evidence]:
     return sorted(found, key=lambda test: test.p)
 
 
-@dataclass(frozen=True)
 class _Series:
     """Weighted points about their mean, and the sum of squares that contrasts are part of."""
 
-    mean: float
-    offsets: Floats
-    weights: Floats
-    squares: float
-    count: int
-    resolution: float
+    def __init__(
+        self,
+        mean: float,
+        offsets: Floats,
+        weights: Floats,
+        squares: float,
+        count: int,
+        resolution: float,
+    ) -> None:
+        self.mean, self.offsets, self.weights = mean, offsets, weights
+        self.squares, self.count, self.resolution = squares, count, resolution
+        self.contrasts = contrasts_of(weights)
+        self.sums = offsets * weights
+        self.running_sums = totals_from_zero(self.sums)
+        # Readings that tie may still differ, so no error variance is taken as less than this.
+        self.least_variance = max(resolution**2 / 6, 1e-12 * squares / count)
 
     @classmethod
     def of(cls, groups: Subgroups, resolution: float) -> "_Series":
         count, weights = groups.readings.size, groups.sizes.astype(float)
         mean = float(groups.readings.sum()) / count
-        squares = float(((groups.readings - mean) ** 2).sum())
-        return cls(mean, groups.means - mean, weights, squares, count, resolution)
-
-    @property
-    def least_variance(self) -> float:
-        """Readings that tie may still differ, so no error variance is taken as less than this."""
-        return max(self.resolution**2 / 6, 1e-12 * self.squares / self.count)
+        offsets = groups.readings - mean
+        return cls(mean, groups.means - mean, weights, float(offsets @ offsets), count, resolution)
 
     def t(self, contrast_squares: float) -> float:
         error = (self.squares - contrast_squares) / (self.count - 2)
@@ -171,19 +174,12 @@ class _Series:
     def p(self, contrast_squares: float, looks: int = 1) -> float:
         return 2 * looks * float(special.stdtr(self.count - 2.0, -self.t(contrast_squares)))
 
-    def against_rest(self, sums: Floats, weights: Floats) -> Floats:
-        """The sums of squares that compare parts of the series, each with all the rest."""
-        total = float(self.running_totals[1][-1])
-        beyond_rounding: Floats = np.maximum(np.abs(sums) - self.resolution / 2, 0.0)
-        return beyond_rounding**2 * total / (weights * (total - weights))
-
-    def stretches(self, starts: Ints, ends: Ints) -> Floats:
-        sums, weights = self.running_totals
-        return self.against_rest(sums[ends] - sums[starts], weights[ends] - weights[starts])
-
-    @cached_property
-    def running_totals(self) -> tuple[Floats, Floats]:
-        return totals_from_zero(self.offsets * self.weights), totals_from_zero(self.weights)
+    def largest(self, sums: Floats, factors: Floats) -> tuple[float, int]:
+        """Return the largest sum of squares that compares a part with the rest, and its place."""
+        beyond_rounding = np.maximum(np.abs(sums) - self.resolution / 2, 0.0)
+        squares = beyond_rounding * beyond_rounding * factors
+        place = int(squares.argmax())
+        return float(squares[place]), place
 
 
 def _outlying_reading(groups: Subgroups, level: _Series) -> Evidence:
@@ -194,11 +190,13 @@ def _outlying_reading(groups: Subgroups, level: _Series) -> Evidence:
     offsets = groups.readings - _median(groups.readings)
     order = np.abs(offsets).argsort()
     offsets, n = offsets[order], level.count
-    inner = np.arange(max(n - n // 3, min(n - 1, 8)), n)
-    sums, squares = offsets.cumsum()[inner - 1], (offsets**2).cumsum()[inner - 1]
-    variances = np.maximum((squares - sums**2 / inner) / (inner - 1), level.least_variance)
-    beyond_rounding = np.maximum(np.abs(offsets[inner] - sums / inner) - level.resolution / 2, 0)
-    t = beyond_rounding / np.sqrt(variances * (1 + 1 / inner))
+    first = max(n - n // 3, min(n - 1, 8))
+    inner = np.arange(float(first), n)
+    sums, squares = offsets.cumsum()[first - 1 : -1], (offsets * offsets).cumsum()[first - 1 : -1]
+    means = sums / inner
+    variances = np.maximum((squares - sums * means) / (inner - 1), level.least_variance)
+    beyond_rounding = np.maximum(np.abs(offsets[first:] - means) - level.resolution / 2, 0.0)
+    t = beyond_rounding / np.sqrt(variances + variances / inner)
 
     def p(step: int) -> float:
         others = int(inner[step])
@@ -214,7 +212,10 @@ def _between_subgroups(groups: Subgroups, level: _Series) -> Iterator[Evidence]:
     points = groups.sizes.size
     if groups.are_individuals:
         # The ratio of von Neumann (1941), as a beta variable with its mean and variance.
-        jumps, least = float((steps(level.offsets) ** 2).sum()), points * level.least_variance
+        jumps, least = (
+            float((changes := steps(level.offsets)) @ changes),
+            points * level.least_variance,
+        )
         low = min(max(jumps, 2 * least) / (4 * level.squares), 1)
         high = jumps / (4 * max(level.squares, least))
         shape = ((points**2 - 1) / (points - 2) - 1) / 2
@@ -223,42 +224,46 @@ def _between_subgroups(groups: Subgroups, level: _Series) -> Iterator[Evidence]:
         return
 
     pooled = groups.pooled
-    between = float(level.weights @ level.offsets**2) / (points - 1)
+    between = float(level.sums @ level.offsets) / (points - 1)
     high = between / max(pooled.value**2, level.least_variance)
     low = max(between, level.least_variance) / max(pooled.value**2, level.least_variance)
     yield Evidence("wandering", float(special.fdtrc(points - 1, pooled.df, high)))
     yield Evidence("too_regular", float(special.fdtr(points - 1, pooled.df, low)))
 
-    squares = level.against_rest(level.offsets * level.weights, level.weights)
-    furthest = int(squares.argmax())
-    yield Evidence("outlying_subgroup", level.p(float(squares[furthest]), points), furthest)
+    squares, furthest = level.largest(level.sums, level.contrasts.of_points)
+    yield Evidence("outlying_subgroup", level.p(squares, points), furthest)
 
     # The test of Cochran (1941), for unequal sizes: each variance against the others pooled.
-    tested = (groups.sizes > 1).nonzero()[0]
+    tested = groups.with_spread
     if tested.size > 1:
-        dfs, variances = groups.sizes[tested] - 1, groups.deviations[tested] ** 2
-        others = (pooled.value**2 * pooled.df - variances * dfs) / (pooled.df - dfs)
-        beyond_rounding = np.maximum(variances - level.resolution**2 / 2, 0)
-        ratios = beyond_rounding / np.maximum(others, level.least_variance)
-        p = special.fdtrc(dfs, pooled.df - dfs, ratios)
+        # Among equal sizes the widest has the smallest p.
+        chosen = tested if groups.common_size is None else tested[[groups.deviations.argmax()]]
+        dfs, variances = level.weights[chosen] - 1, groups.deviations[chosen] ** 2
+        other_dfs = pooled.df - dfs
+        others = (pooled.value**2 * pooled.df - variances * dfs) / other_dfs
+        beyond_rounding = np.maximum(variances - level.resolution**2 / 2, 0.0)
+        p = special.fdtrc(
+            dfs, other_dfs, beyond_rounding / np.maximum(others, level.least_variance)
+        )
         widest = p.argmin()
-        yield Evidence("outlying_spread", float(p[widest]) * tested.size, int(tested[widest]))
+        yield Evidence("outlying_spread", float(p[widest]) * tested.size, int(chosen[widest]))
 
 
 def _along_time(groups: Subgroups, level: _Series) -> Iterator[Evidence]:
     """A straight trend, a lasting step, a passing one, and a step in the spread."""
     points = groups.sizes.size
     time = groups.ids - groups.ids @ level.weights / level.count
-    trend = float((time * level.weights) @ level.offsets) ** 2 / float(level.weights @ time**2)
+    trend = float(time @ level.sums) ** 2 / float(level.weights @ time**2)
     yield Evidence("drift", level.p(trend))
     yield Evidence("shift", *_largest_step(level, margin=1))
 
-    if points >= 2 * _SHORTEST_STRETCH:
-        starts, ends = _stretches(points)
-        squares = level.stretches(starts, ends)
-        best = squares.argmax()
-        p = level.p(float(squares[best]), squares.size)
-        yield Evidence("excursion", p, int(starts[best]), int(ends[best] - starts[best]))
+    if points >= 2 * SHORTEST_STRETCH:
+        starts, ends, factors = level.contrasts.stretches
+        squares, best = level.largest(
+            level.running_sums[ends] - level.running_sums[starts], factors
+        )
+        start = int(starts[best])
+        yield Evidence("excursion", level.p(squares, starts.size), start, int(ends[best]) - start)
 
     positions, spread = _spread_series(groups, level)
     if spread.count >= 10 and spread.squares > 0:
@@ -271,44 +276,27 @@ def _spread_series(groups: Subgroups, level: _Series) -> tuple[Ints, _Series]:
     """Each point's own estimate of sigma, as in the test of Levene (1960)."""
     if groups.are_individuals:
         positions, spreads, weights = np.arange(level.count), np.abs(level.offsets), level.weights
+    elif size := groups.common_size:
+        positions, spreads = groups.with_spread, groups.deviations / c4(size)
+        weights = level.weights / size
     else:
-        positions = (groups.sizes > 1).nonzero()[0]
-        sizes = groups.sizes[positions]
-        expected = for_sizes(c4, sizes)
+        positions = groups.with_spread
+        expected = for_sizes(c4, groups.sizes[positions])
         spreads, weights = groups.deviations[positions] / expected, expected**2 / (1 - expected**2)
         weights /= weights.sum() / weights.size
-    mean = float(spreads @ weights / weights.sum())
-    offsets = np.where(np.abs(spreads - mean) > 1e-6 * mean, spreads - mean, 0.0)
+    mean = float(spreads @ weights) / weights.size
+    offsets = spreads - mean
+    offsets[np.abs(offsets) <= 1e-6 * mean] = 0.0
     squares = float(weights @ offsets**2)
     return positions, _Series(mean, offsets, weights, squares, spreads.size, level.resolution / 2)
 
 
 def _largest_step(series: _Series, margin: int) -> tuple[float, int]:
     """The best split into before and after, with the tube bound of Hotelling (1939) as its p."""
-    splits = _splits(series.offsets.size, margin)
-    sums, weights = series.running_totals
-    before = weights[splits]
-    squares = series.against_rest(sums[splits], before)
-    largest = squares.argmax()
-    best, odds = float(squares[largest]), before / (weights[-1] - before)
-    path_length = float(np.arccos(np.sqrt(odds[:-1] / odds[1:])).sum())
-    df = series.count - 2
-    crossings = path_length / math.pi * (1 + series.t(best) ** 2 / df) ** ((1 - df) / 2)
-    return series.p(best) + crossings, int(splits[largest])
-
-
-@lru_cache(maxsize=64)
-def _splits(points: int, margin: int) -> Ints:
-    return np.unique(np.linspace(margin, points - margin, 200).round().astype(np.intp))
-
-
-@lru_cache(maxsize=1)
-def _stretches(points: int) -> tuple[Ints, Ints]:
-    """The starts and ends of stretches of doubling lengths, each a quarter on from the last."""
-    lengths = _SHORTEST_STRETCH << np.arange((points // _SHORTEST_STRETCH).bit_length() - 1)
-    starts = [np.arange(points - length, -1, -(length // 4)) for length in lengths]
-    ends = [each + length for each, length in zip(starts, lengths, strict=True)]
-    return np.concatenate(starts), np.concatenate(ends)
+    splits, df = series.contrasts.splits(margin), series.count - 2
+    best, place = series.largest(series.running_sums[splits.places], splits.factors)
+    crossings = splits.path_length / math.pi * (1 + series.t(best) ** 2 / df) ** ((1 - df) / 2)
+    return series.p(best) + crossings, int(splits.places[place])
 
 
 def _median(values: Floats) -> float:
@@ -321,9 +309,9 @@ def _against_standard(groups: Subgroups, level: _Series, standard: Standard) -> 
     n, baseline = level.count, standard.baseline
     if baseline is not None and not baseline.all():
         weights = level.weights[baseline]
-        sums = weights @ level.offsets[baseline]
-        squares = level.against_rest(np.array([sums]), weights.sum(keepdims=True))
-        yield Evidence("left_baseline", level.p(squares[0]))
+        sums = level.sums[baseline].sum(keepdims=True)
+        squares, _ = level.largest(sums, level.contrasts.factor(weights.sum(keepdims=True)))
+        yield Evidence("left_baseline", level.p(squares))
         # The predictive test of Chow (1960): what the later readings add to the sum of squares.
         early = groups.readings[np.repeat(baseline, groups.sizes)]
         early_squares, later = float(early.var()) * early.size, n - early.size

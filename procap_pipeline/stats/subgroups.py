@@ -22,16 +22,27 @@ class Subgroups:
     means: Floats
     ranges: Floats
     deviations: Floats
+    common_size: int | None = None
+    """The size of every subgroup, if they are alike and hold several readings."""
 
     @property
     def are_individuals(self) -> bool:
         return self.sizes.size == self.readings.size
 
     @cached_property
+    def with_spread(self) -> Ints:
+        """The positions of the subgroups that hold several readings."""
+        return (self.sizes > 1).nonzero()[0]
+
+    @cached_property
     def pooled(self) -> Sigma:
         """The root of the pooled variance, with no correction for bias."""
-        several, df = self.sizes > 1, self.readings.size - self.sizes.size
-        return Sigma(math.sqrt((self.sizes[several] - 1) @ self.deviations[several] ** 2 / df), df)
+        df = self.readings.size - self.sizes.size
+        if self.common_size:
+            squares = (self.common_size - 1) * (self.deviations @ self.deviations)
+        else:
+            squares = (self.sizes[self.with_spread] - 1) @ self.deviations[self.with_spread] ** 2
+        return Sigma(math.sqrt(squares / df), df)
 
     @cached_property
     def moving_ranges(self) -> Floats:
@@ -55,15 +66,18 @@ def form_subgroups(values: Floats, ids: Ints | None = None) -> Subgroups:
     readings, ids = values[present], ids[present]
     starts, sizes = runs(steps(ids) != 0) if ids.size else (ids, ids)
     # Working from each subgroup's first reading keeps the digits of data with a large offset.
-    offsets = readings - readings[starts].repeat(sizes)
+    firsts = readings[starts]
+    offsets = readings - firsts.repeat(sizes)
     mean_offsets = np.add.reduceat(offsets, starts) / sizes
     squares = np.add.reduceat((offsets - mean_offsets.repeat(sizes)) ** 2, starts)
     ranges = np.maximum.reduceat(offsets, starts) - np.minimum.reduceat(offsets, starts)
+    largest = int(sizes.max(initial=0))
+    common = largest if largest > 1 and largest * sizes.size == readings.size else None
+    if common:
+        deviations = np.sqrt(squares / (common - 1))
+    else:
+        ranges[sizes == 1] = np.nan
+        deviations = np.sqrt(squares / np.where(sizes > 1, sizes - 1, np.nan))
     return Subgroups(
-        readings=readings,
-        ids=ids[starts],
-        sizes=sizes,
-        means=readings[starts] + mean_offsets,
-        ranges=np.where(sizes > 1, ranges, np.nan),
-        deviations=np.sqrt(squares / np.where(sizes > 1, sizes - 1, np.nan)),
+        readings, ids[starts], sizes, firsts + mean_offsets, ranges, deviations, common
     )

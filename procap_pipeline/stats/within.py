@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from procap_pipeline.stats.base import EstimationError, Floats, Ints, Sigma
+from procap_pipeline.stats.base import EstimationError, Floats, Sigma
 from procap_pipeline.stats.constants import c4, c5, d2, d3, for_sizes
 from procap_pipeline.stats.subgroups import Subgroups
 
@@ -28,9 +28,9 @@ def within_sigma(groups: Subgroups, estimator: Estimator) -> Sigma:
             "none. Check the subgroups, or use within: moving_range."
         )
     elif estimator == "rbar":
-        sigma = _from_spreads(groups.ranges, groups.sizes, d2, d3)
+        sigma = _from_spreads(groups.ranges, groups, d2, d3)
     elif estimator == "sbar":
-        sigma = _from_spreads(groups.deviations, groups.sizes, c4, c5)
+        sigma = _from_spreads(groups.deviations, groups, c4, c5)
     else:
         sigma = Sigma(groups.pooled.value / c4(groups.pooled.df + 1), groups.pooled.df)
 
@@ -44,10 +44,16 @@ def within_sigma(groups: Subgroups, estimator: Estimator) -> Sigma:
 
 
 def _from_spreads(
-    spreads: Floats, sizes: Ints, mean: Callable[[int], float], deviation: Callable[[int], float]
+    spreads: Floats,
+    groups: Subgroups,
+    mean: Callable[[int], float],
+    deviation: Callable[[int], float],
 ) -> Sigma:
     """Unbias each subgroup's spread, then weight it by its precision (Burr, 1969)."""
-    spreads, sizes = spreads[sizes > 1], sizes[sizes > 1]
+    if size := groups.common_size:
+        precision = spreads.size * (mean(size) / deviation(size)) ** 2
+        return Sigma(float(spreads.sum()) / spreads.size / mean(size), _effective_df(1 / precision))
+    spreads, sizes = spreads[groups.with_spread], groups.sizes[groups.with_spread]
     expected = for_sizes(mean, sizes)
     weights = (expected / for_sizes(deviation, sizes)) ** 2
     total = float(weights.sum())

@@ -34,13 +34,13 @@ def default_estimator(convention: Convention, groups: Subgroups) -> Estimator:
         return "moving_range"
     if convention != "aiag":
         return "pooled"
-    return "rbar" if groups.sizes.max() <= _LARGEST_FOR_RANGES else "sbar"
+    return "rbar" if (groups.common_size or groups.sizes.max()) <= _LARGEST_FOR_RANGES else "sbar"
 
 
 def default_chart(estimator: Estimator, groups: Subgroups) -> ChartKind:
     if estimator == "moving_range":
         return "i_mr"
-    small = groups.sizes.max() <= _LARGEST_FOR_RANGES
+    small = (groups.common_size or groups.sizes.max()) <= _LARGEST_FOR_RANGES
     return "xbar_r" if estimator == "rbar" or (estimator == "pooled" and small) else "xbar_s"
 
 

@@ -71,8 +71,8 @@ def layout(study: Study) -> Iterator[Finding]:
     if readings.ids is None:
         return
     sizes = readings.groups.sizes
-    tally = np.bincount(sizes)
-    if tally[-1] < sizes.size:
+    if not readings.groups.common_size:
+        tally = np.bincount(sizes)
         usual = int(np.flatnonzero(tally == tally.max())[-1])
         odd = np.flatnonzero(sizes != usual)
         listed = [f"{readings.describe(position)} has {sizes[position]}" for position in odd[:3]]
@@ -82,8 +82,10 @@ def layout(study: Study) -> Iterator[Finding]:
         if tally[1]:
             message += " A lone reading adds nothing to the within sigma."
         yield Finding("unequal_subgroups", "info", message)
-    ids = readings.ids[~np.isnan(readings.values)]
-    if np.count_nonzero(steps(ids)) >= sizes.size:
+    if (
+        readings.names
+        and np.count_nonzero(steps(readings.ids[~np.isnan(readings.values)])) >= sizes.size
+    ):
         yield Finding(
             "scattered_subgroups",
             "warning",
@@ -94,7 +96,9 @@ def layout(study: Study) -> Iterator[Finding]:
 
 def gaps(study: Study) -> Iterator[Finding]:
     readings, spec = study.readings, study.spec
-    restored = int(np.count_nonzero(~np.isnan(readings.with_excluded))) - study.sample.n
+    restored = readings.with_excluded.size - study.sample.n
+    if restored:
+        restored -= int(np.count_nonzero(np.isnan(readings.with_excluded)))
     if restored and study.indices["ppk"]:
         everything = np.sort(readings.with_excluded[~np.isnan(readings.with_excluded)])
         excluded = count_of(restored, "excluded reading")

@@ -112,7 +112,11 @@ def _fit(study: Study) -> Iterator[Finding]:
 
 
 def _conformance(study: Study) -> Iterator[Finding]:
-    return out_of_specification(study.ordered, study.spec.limits, decisive=True)
+    lower, upper, sample = study.tolerance.lower, study.tolerance.upper, study.sample
+    if (lower is not None and sample.minimum < lower) or (
+        upper is not None and sample.maximum > upper
+    ):
+        yield from out_of_specification(study.ordered, study.spec.limits, decisive=True)
 
 
 def _shortfall(study: Study) -> Iterator[Finding]:

@@ -7,6 +7,7 @@ from scipy import special
 
 from procap_pipeline.analyses.capability import conventions
 from procap_pipeline.analyses.capability.choice import Candidate
+from procap_pipeline.analyses.capability.control import Control
 from procap_pipeline.analyses.capability.model import Model
 from procap_pipeline.analyses.capability.study import Study
 from procap_pipeline.stats.base import EstimationError, Sigma
@@ -30,6 +31,7 @@ from procap_pipeline.stats.within import Estimator, within_sigma
 def study_values(study: Study, expected: PartsPerMillion | None = None) -> dict[str, object]:
     """`expected` replaces the ppm of the study's own model."""
     spec, sample, readings = study.spec, study.sample, study.readings
+    excluded = int(np.count_nonzero(readings.excluded))
     within, overall = _z_scores(study)
     expected, observed = (
         expected or expected_ppm(overall),
@@ -37,8 +39,8 @@ def study_values(study: Study, expected: PartsPerMillion | None = None) -> dict[
     )
     return {
         "n": sample.n,
-        "n_missing": np.count_nonzero(readings.missing),
-        "n_excluded": np.count_nonzero(readings.excluded),
+        "n_missing": readings.values.size - sample.n - excluded,
+        "n_excluded": excluded,
         "n_subgroups": None if readings.ids is None else readings.groups.sizes.size,
         "mean": sample.mean,
         "sigma_within": study.within.value,
@@ -163,24 +165,20 @@ def _candidate(candidate: Candidate) -> dict[str, object]:
 
 def _control_chart(study: Study) -> dict[str, object]:
     control, readings = study.control, study.readings
-    tally = np.bincount(readings.groups.sizes)
-    sizes = tally.nonzero()[0]
-    examples = np.array([(readings.groups.sizes == size).argmax() for size in sizes])
-    charts = {"location": control.location, "spread": control.spread}
-    lines = {
-        f"{name}_{line}": control.in_units(name, getattr(chart, line)[examples]).tolist()
-        for name, chart in charts.items()
-        for line in ("lower", "center", "upper")
-    }
+    groups = readings.groups
+    if size := 1 if groups.are_individuals else groups.common_size:
+        by_size = [(size, 0, groups.sizes.size)]
+    else:
+        found = np.unique(groups.sizes, return_index=True, return_counts=True)
+        by_size = list(zip(*(each.tolist() for each in found), strict=True))
     return {
         "kind": control.kind,
         "limits_from": control.limits_from,
         "center": control.in_units("location", np.array([control.center]))[0],
         "sigma": None if control.curve else control.sigma,
         "limits": [
-            {"size": size, "count": int(tally[size])}
-            | {key: line[index] for key, line in lines.items()}
-            for index, size in enumerate(sizes.tolist())
+            {"size": size, "count": count} | _limits_at(control, position)
+            for size, position, count in by_size
         ],
         "rules": sorted(set(study.spec.control_chart.rules)),
         "signals": [
@@ -203,6 +201,16 @@ def _control_chart(study: Study) -> dict[str, object]:
             for found, sign in zip(control.evidence, control.signs, strict=True)
         ],
     }
+
+
+def _limits_at(control: Control, position: int) -> dict[str, float]:
+    lines: dict[str, float] = {}
+    for name, chart in (("location", control.location), ("spread", control.spread)):
+        levels = control.in_units(name, chart.lines_at(position)).tolist()
+        lines |= dict(
+            zip((f"{name}_lower", f"{name}_center", f"{name}_upper"), levels, strict=True)
+        )
+    return lines
 
 
 def _conventions(study: Study) -> list[dict[str, object]]:

@@ -30,7 +30,7 @@ def between_within(groups: Subgroups, within: Sigma) -> BetweenWithin | None:
     except EstimationError:
         return None
     points, variance = groups.sizes.size, within.value**2
-    in_means = variance * float((1 / groups.sizes).sum()) / points
+    in_means = variance / (groups.common_size or points / float((1 / groups.sizes).sum()))
     means_variance = max(of_means.value**2, in_means)
     between = means_variance - in_means
     total = between + variance
@@ -48,5 +48,5 @@ def anova_sigmas(groups: Subgroups) -> tuple[float, float]:
     sizes, n, within = groups.sizes, groups.readings.size, groups.pooled.value
     offsets = groups.means - groups.readings.sum() / n
     mean_square = float(sizes @ offsets**2) / (sizes.size - 1)
-    usual_size = (n - int(sizes @ sizes) / n) / (sizes.size - 1)
+    usual_size = groups.common_size or (n - int(sizes @ sizes) / n) / (sizes.size - 1)
     return math.sqrt(max(mean_square - within**2, 0) / usual_size), within
