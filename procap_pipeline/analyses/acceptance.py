@@ -1,7 +1,7 @@
 """Turn a capability index into a verdict. The thresholds take no part in the computation."""
 
 import math
-from functools import partial
+from functools import lru_cache, partial
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -91,14 +91,7 @@ class Acceptance(SpecModel):
         return f"{label} is {estimate}, and its lower {level} bound of {bound} {comparison}"
 
     def _text(self, index: Estimate, confidence: float) -> str:
-        shown, level = partial(fixed, decimals=2, thresholds=self.thresholds), percent(confidence)
-        if index.bound is None:
-            detail = "no confidence bound"
-        elif self.basis == "lower_bound" or None in (index.lower, index.upper):
-            detail = f"lower {level} bound {shown(index.bound)}"
-        else:
-            detail = f"{level}: {shown(index.lower)} to {shown(index.upper)}"
-        return f"{shown(index.estimate)} ({detail})"
+        return _in_words(index, confidence, self.thresholds, self.basis == "lower_bound")
 
 
 class ProcessAcceptance(Acceptance):
@@ -111,3 +104,17 @@ class ProcessAcceptance(Acceptance):
 
     def stored(self, index: str | None = None) -> dict[str, object]:
         return super().stored(index) | {"rule": self.rule, "min_readings": self.min_readings}
+
+
+@lru_cache(maxsize=1)  # The headline and the statement both ask.
+def _in_words(
+    index: Estimate, confidence: float, thresholds: tuple[float, float], on_the_bound: bool
+) -> str:
+    shown, level = partial(fixed, decimals=2, thresholds=thresholds), percent(confidence)
+    if index.bound is None:
+        detail = "no confidence bound"
+    elif on_the_bound or None in (index.lower, index.upper):
+        detail = f"lower {level} bound {shown(index.bound)}"
+    else:
+        detail = f"{level}: {shown(index.lower)} to {shown(index.upper)}"
+    return f"{shown(index.estimate)} ({detail})"

@@ -84,7 +84,7 @@ def take_readings(
     if subgroup:
         codes, names = _named_subgroups(table, subgroup, subgroup_size, ~np.isnan(by_row))
         ids = codes[table_rows]
-    elif size := len(columns) if len(columns) > 1 else subgroup_size:
+    elif (size := len(columns) if len(columns) > 1 else subgroup_size or 1) > 1:
         # A blank keeps its place, so it shortens its own subgroup and shifts no other.
         ids = np.arange(values.size) // min(size, values.size)
 
@@ -107,7 +107,7 @@ def read_columns(table: Table, columns: list[str], limits: Limits | None = None)
             problems += error.problems
     if problems:
         raise InputError(*problems)
-    return np.column_stack(found)
+    return found[0][:, np.newaxis] if len(found) == 1 else np.column_stack(found)
 
 
 def resolution_of(ordered: Floats, given: float | None) -> float:

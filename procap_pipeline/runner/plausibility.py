@@ -28,8 +28,8 @@ def implausible_index(spec: Spec, table: Table) -> Iterator[Finding]:
     given = [limit for limit in (limits.lower, limits.upper) if limit is not None]
     if not given:
         return
-    readings = np.concatenate([table.numbers_or_nan(column) for column in columns])
-    readings = readings[~(np.isnan(readings) | np.concatenate([table.excluded] * len(columns)))]
+    by_column = np.array([table.numbers_or_nan(column) for column in columns])
+    readings = by_column[~(np.isnan(by_column) | table.excluded)]
     if readings.size < 2:
         return
     mean = float(readings.sum()) / readings.size

@@ -15,6 +15,7 @@ ALL_RULES = (1, 2, 3, 4, 5, 6, 7, 8)
 # Means of rounded readings tie with each other and with the lines. Closer than this many sigmas
 # is a tie, so that floating-point noise cannot make or break a pattern.
 TIE = 1e-6
+_NOWHERE = np.empty(0, np.intp)
 
 
 def nelson_signals(
@@ -61,12 +62,11 @@ def describe_rule(rule: int, run_length: int = 9) -> str:
 def _completing(needed: int, window: int, kinds: Iterable[Mask]) -> Ints:
     """The hits that bring their kind's count among the last `window` points to `needed`."""
     # Most charts lack even the unbroken run that this implies, and a search of bytes is quick.
-    implied = b"\x01" * -(-needed // (window - needed + 1))
-    found = np.empty(0, np.intp)
+    implied, found = b"\x01" * -(-needed // (window - needed + 1)), _NOWHERE
     for hits in kinds:
         if implied in hits.tobytes():
             places = hits.nonzero()[0]
             last = places[needed - 1 :]
-            found = np.concatenate([found, last[last - places[: last.size] < window]])
-            found.sort()
+            completing = last[last - places[: last.size] < window]
+            found = np.union1d(found, completing) if found.size else completing
     return found

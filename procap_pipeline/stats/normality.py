@@ -61,12 +61,9 @@ def rounded_anderson_darling(ordered: Floats, sample: Summary, resolution: float
     below_low, below_high, above_low, above_high = special.log_ndtr([low, high, -low, -high])[
         :, owners
     ]
-    evened = float(
-        a_squared(
-            np.logaddexp(below_low + log_rest, below_high + log_share),
-            np.logaddexp(above_low + log_rest, above_high + log_share),
-        )
-    )
+    log_below = np.logaddexp(below_low + log_rest, below_high + log_share)
+    log_above = np.logaddexp(above_low + log_rest, above_high + log_share)
+    evened = float(a_squared(log_below, log_above))
     # By symmetry, take every cell in the lower tail, and keep far ones from underflowing.
     nearest = -np.minimum(np.abs(scores), 30)
     outer, inner = (special.ndtr(nearest + half * step / sigma) for half in (-0.5, 0.5))

@@ -37,10 +37,13 @@ def _decimal_step(levels: Floats) -> float:
     noise = _noise(levels)
     gaps = steps(levels[:1000])
     coarsest = math.floor(np.log10(span) + 1e-6)
+    smallest_gap = float(gaps.min())
     for exponent in range(coarsest, coarsest - _MOST_DIGITS, -1):
         unit = 10.0**exponent
         if unit < 100 * noise:
             break
+        if abs(math.remainder(smallest_gap, unit)) > 2 * noise:
+            continue  # One gap rules out most units, at far less cost than all.
         multiples = np.rint(gaps / unit)
         if not np.count_nonzero(np.abs(gaps - multiples * unit) > noise):
             return float(f"{np.gcd.reduce(multiples.astype(np.int64))}e{exponent}")

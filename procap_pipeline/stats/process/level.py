@@ -18,7 +18,7 @@ _CELLS = 16
 _LOWEST_CORRELATION = -0.5
 _MOST_POINTS, _BLOCKS = 250, 125
 _MOST_ZOOMS = 5
-_NEGLIGIBLE = 1e-7
+_NEGLIGIBLE = 1e-6
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from procap_pipeline.stats.subgroups import Subgroups
 
 FEWEST_POINTS = 8
 """With fewer subgroups, one kind of movement cannot be told from another."""
+_SHARE_THAT_HIDES_A_DRIFT = 0.3
 # About what each Hermite component adds to a large Anderson-Darling statistic, by its order.
 _SHAPE_COMPONENTS = {3: 0.45, 4: 0.25, 6: 0.3}
 
@@ -158,7 +159,8 @@ def fit_movement(groups: Subgroups, *, seek_pattern: bool = True, lead: float = 
     level = fit_level(series)
     best, best_evidence = Movement(center, scale, series, level, None, level), level.log_evidence
     if seek_pattern and series.times.size >= FEWEST_POINTS:
-        for pattern in likely_patterns(series):
+        wanders = float(level.weights @ level.shares) > _SHARE_THAT_HIDES_A_DRIFT
+        for pattern in likely_patterns(series)[: 1 + wanders]:
             rest = fit_level(series.minus(pattern.path), like=level)
             evidence = rest.log_evidence - pattern.penalty - lead * (pattern.shape != "wear")
             if evidence > best_evidence:

@@ -39,7 +39,7 @@ class Pattern:
 def likely_patterns(series: Series) -> list[Pattern]:
     """Return the pattern that fits the means best for its number of constants, and the drift.
 
-    The drift is always a candidate, since a mean that also wanders can make a step fit better.
+    The drift comes second, since a mean that also wanders can make a step fit better.
     """
     points = series.times.size
 
