@@ -74,6 +74,7 @@ SKEWED = {
     "Exponential": stats.expon(),
 }
 HEAVY = {
+    "Lognormal, skewness 3.3": stats.lognorm(0.75),
     "Student's t, 5 df": stats.t(5),
     "Student's t, 3 df": stats.t(3),
     "Logistic": stats.logistic(),

@@ -119,10 +119,11 @@ def auto(rng, truth, n, ppk, sides=("upper",)):
     result = run("capability", columns, **keys)
     held, kept = holds(result.values["ppk"], ppk), result.values["distribution"] == "normal"
     objections = {each.code for each in result.findings if each.severity == "critical"}
+    own_figure = result.values["textbook"].get("ppk", result.values["ppk"])
     on_the_bound = {"pass": ppk, "basis": "lower_bound"}
     return {
         "Ppk": held,
-        "Ppk, if it left the normal": None if kept else held,
+        "Ppk, by its own model": holds(own_figure, ppk),
         "kept the normal": kept,
         "passed": result.verdict == "pass",
         "held back by a rival alone": kept and objections == {"models_disagree"},

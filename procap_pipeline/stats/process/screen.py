@@ -62,10 +62,10 @@ def screen(
     return min(found, key=lambda each: each.index)
 
 
-def tail_percentile(ordered: Floats, share: float) -> float:
+def tail_percentile(ordered: Floats, share: float, in_tail: float = _SHARE_IN_TAIL) -> float:
     """Return the value with this share above it, from an exponential tail (Weissman, 1978)."""
     n = ordered.size
-    beyond = max(min(int(_SHARE_IN_TAIL * n), max(_MOST_IN_TAIL, int(10 * share * n))), 1)
+    beyond = max(min(int(in_tail * n), max(_MOST_IN_TAIL, int(10 * share * n))), 1)
     threshold = float(ordered[-beyond - 1])
     excess = float((ordered[-beyond:] - threshold).mean())
     return threshold + excess * max(math.log((beyond + 1) / ((n + 1) * share)), 0)
@@ -92,6 +92,8 @@ def _screens(
     yield Screen(bound, side.name, "uncertainty")
 
     reach = tail_percentile(outward, share)
+    if misfit:  # A tail that is heavier than the exponential shows more of it further out.
+        reach = max(reach, tail_percentile(outward, share, _SHARE_IN_TAIL / 2))
     by_tail = index_for(reach if side.boundary is None else min(reach, sign * side.boundary))
     if by_tail < side.index:
         cause: Allowance = "tail" if by_tail < _LONG_TAIL * side.index else "uncertainty"
