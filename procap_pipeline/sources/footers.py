@@ -39,12 +39,14 @@ def unlabelled_footer(figures: Figures, rows: Ints, others: Mask) -> tuple[int, 
         best = [_likeliest(columns, size, row, at - size) for at, row in enumerate(matches)]
         chances, statistics, showing = zip(*best, strict=True)
         apart = _SET_APART if _is_set_apart(figures, rows, positions, size) else 1
+        # Any of the statistics might have come in any order, and each order is another chance.
+        orders = math.perm(_MOST_ROWS, size) / _MOST_ROWS
         if (
             len(set(statistics)) == size
             # A real last reading, equal to the mean by chance, must not join the footer below it.
             and chances[0] * apart < _UNUSUAL
             and math.prod(chances) < _UNUSUAL
-            and math.prod(chances) * apart < _BEYOND_CHANCE
+            and math.prod(chances) * apart * orders < _BEYOND_CHANCE
         ):
             return showing[0], positions[-size:]
     return None

@@ -103,7 +103,7 @@ def test_the_comparison_is_what_each_convention_would_give():
     )
     for row in result.values["conventions"]:
         alone = capability(ideal(), limits=WIDE, subgroup_size=5, convention=row["convention"])
-        assert row["cpk"] == alone.figure("cpk").estimate
+        assert row["cpk"] == pytest.approx(alone.figure("cpk").estimate, rel=1e-14)
 
 
 def test_an_unstable_process_is_review_at_best():

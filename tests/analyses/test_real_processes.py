@@ -109,7 +109,7 @@ def test_strict_stability_goes_by_the_chosen_rules_alone():
 
 @pytest.mark.parametrize("size", [1, 5])
 def test_intervals_hold_and_shape_alarms_stay_rare_when_readings_are_correlated(size):
-    rng, studies = np.random.default_rng(size), 200
+    rng, studies = np.random.default_rng(size), 400
     readings = np.concatenate([correlated(rng) for _ in range(studies)])
     readings[rng.random(readings.size) < 0.03] = np.nan
     by = {"study": np.arange(readings.size) // 125}
@@ -119,7 +119,7 @@ def test_intervals_hold_and_shape_alarms_stay_rare_when_readings_are_correlated(
     def share_held(figures):
         return np.mean([each["lower"] <= 4 / 3 <= each["upper"] for each in figures])
 
-    # Two standard errors below 95 %, and above 5 %.
+    # The standard error of each share is about one point.
     assert share_held(each["ppk"] for each in values) >= 0.92
     assert np.mean([each["ppk"]["bound"] <= 4 / 3 for each in values]) >= 0.92
     assert np.mean([each["model_rejected"] for each in values]) <= 0.08
@@ -250,7 +250,7 @@ def test_a_small_sample_passes_only_on_its_lower_bound(n, ppk, keys, verdict):
 
 def test_auto_judges_the_overall_index_where_its_choice_has_no_within_one():
     readings = np.random.default_rng(4).permutation(
-        stats.lognorm(0.6).ppf((np.arange(60) + 0.5) / 60)
+        stats.lognorm(0.6).ppf((np.arange(100) + 0.5) / 100)
     )
     keys = {"distribution": "auto", "limits": {"upper": 22}, "subgroup_size": 5}
     result = capability(readings, acceptance={"index": "cpk"}, **keys)
