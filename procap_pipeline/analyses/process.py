@@ -40,6 +40,11 @@ _LOCATIONS: dict[Location, str] = {
     "wear": "the mean has a steady drift with resets, as from tool wear",
     "step": "the mean moves in one step",
 }
+_AMID_CHANCE: dict[Location, str] = {
+    "drift": "the mean drifts, and also moves at random",
+    "wear": "the mean drifts and jumps back, and also moves at random",
+    "step": "the mean moves in one step, and also at random",
+}
 
 
 @dataclass(frozen=True)
@@ -84,10 +89,10 @@ class Process:
             return None
         if kind.spread_changes:
             joint = "and" if self.mean_moves else "but"
-            return f"{_LOCATIONS[kind.location]}, {joint} the spread changes"
+            return f"{_course(kind)}, {joint} the spread changes"
         if not self.mean_moves:
             return "the mean and spread are constant" + ", but for far readings" * self.has_outlier
-        return _LOCATIONS[kind.location] + ", and also moves at random" * kind.also_random
+        return _course(kind)
 
     def stored(self, *, normal: bool) -> dict[str, object]:
         """Return the result's keys."""
@@ -101,6 +106,10 @@ class Process:
                 "intervals": "moving_mean" if self.movement else "independent",
             },
         }
+
+
+def _course(kind: Kind) -> str:
+    return (_AMID_CHANCE if kind.also_random else _LOCATIONS)[kind.location]
 
 
 def assess_process(
@@ -155,7 +164,7 @@ def instability_in_words(
     of_mean = mean_evidence(evidence)
     if not (kind and of_mean) or kind.location in ("constant", "departure"):
         return cause_in_words(first, name)
-    course = _LOCATIONS[kind.location]
+    course = _course(kind)
     if pattern and pattern.shape == "step":
         course += f", at about {name(int(pattern.breaks[0]))}"
     course += f" ({p_clause(of_mean[0].p)})"
