@@ -90,6 +90,11 @@ def test_one_far_subgroup_is_named_and_is_no_step(subgroup):
     assert f"subgroup {subgroup} " in codes(result)["unstable"].message
 
 
+@pytest.mark.parametrize("course", [np.arange(40), np.arange(40) // 20, np.arange(40) % 8])
+def test_a_course_with_no_noise_is_no_error(course):
+    assert at_ppk(course * 1.0, 9, 1).values["process"]["mean"] in ("drift", "step", "wear")
+
+
 def test_too_few_subgroups_are_not_classified():
     result = capability(ideal(30), subgroup_size=5)
     assert result.values["process_model"] is None

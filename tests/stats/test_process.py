@@ -9,6 +9,7 @@ from procap_pipeline.stats.process.level import fit_level
 from procap_pipeline.stats.process.movement import Plausible, fit_movement
 from procap_pipeline.stats.process.screen import tail_percentile
 from procap_pipeline.stats.process.series import Series
+from procap_pipeline.stats.process.shape import normal_scores
 from procap_pipeline.stats.subgroups import form_subgroups
 
 
@@ -82,6 +83,11 @@ def test_resets_are_found_at_any_length(sign, n, life):
     movement = fit_movement(form_subgroups(readings))
     assert movement.pattern.breaks.tolist() == np.flatnonzero(places % life == 0).tolist()
     assert movement.pattern.travel * movement.scale == pytest.approx(sign * 12, rel=0.1)
+
+
+def test_normal_scores_share_the_ranks_of_ties():
+    values = np.random.default_rng(5).integers(0, 9, 40).astype(float)
+    assert normal_scores(values) == pytest.approx(stats.norm.ppf(stats.rankdata(values) / 41))
 
 
 def test_the_comparisons_of_groups_are_scipy_s():

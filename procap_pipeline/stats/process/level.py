@@ -18,6 +18,7 @@ _CELLS = 16
 _LOWEST_CORRELATION = -0.5
 _MOST_POINTS, _BLOCKS = 250, 125
 _MOST_ZOOMS = 5
+_LEAST_VARIANCE = 1e-16
 _NEGLIGIBLE = 1e-6
 
 
@@ -121,8 +122,9 @@ def _filter(series: Series, shares: Floats, phis: Floats) -> tuple[Floats, Float
     precisions = (weighted * ones).sum(axis=0)
     means = (weighted * values).sum(axis=0) / precisions
     squares = ((values - means * ones) ** 2 / spreads).sum(axis=0)
-    squares += series.squares.sum() / (1 - shares)
     n = series.count
+    # A pattern can fit made-up readings exactly.
+    squares += (series.squares.sum() + _LEAST_VARIANCE * n) / (1 - shares)
     log_determinant = np.log(spreads).sum(axis=0) + (n - len(gaps)) * np.log1p(-shares)
     log_weights = -(log_determinant + np.log(precisions) + (n - 1) * np.log(squares)) / 2
     return log_weights, means, precisions, squares / (n - 1)

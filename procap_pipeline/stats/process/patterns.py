@@ -115,7 +115,9 @@ def _peaks(heights: Floats, threshold: float, reach: int) -> Ints:
     if not above.size:
         return above
     starts, lengths = runs(steps(above) > reach)
-    return above[np.lexsort((-heights[above], starts.repeat(lengths)))[starts]]
+    high = heights[above]
+    tops = (high == np.maximum.reduceat(high, starts).repeat(lengths)).nonzero()[0]
+    return above[tops[tops.searchsorted(starts)]]
 
 
 def _wear(series: Series, resets: Ints) -> Pattern | None:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import special
 
+from procap_pipeline.stats.arrays import runs, steps
 from procap_pipeline.stats.base import FitTest, Floats
 from procap_pipeline.stats.normality import anderson_darling, anderson_darling_p
 from procap_pipeline.stats.process.movement import Movement
@@ -18,9 +19,12 @@ def unrounded(readings: Floats, resolution: float) -> Floats:
 
 def normal_scores(values: Floats) -> Floats:
     """Replace each value by the normal score of its rank. Ties share their middle rank."""
-    ordered = np.sort(values)
-    ranks = ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1
-    return np.asarray(special.ndtri(ranks / (2 * values.size + 2)))
+    scores, order = np.empty(values.size), values.argsort()
+    if values.size:
+        starts, counts = runs(steps(values[order]) > 0)
+        ranks = starts + (counts + 1) / 2
+        scores[order] = special.ndtri(ranks / (values.size + 1)).repeat(counts)
+    return scores
 
 
 def dependent_anderson_darling(
