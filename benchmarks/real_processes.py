@@ -136,8 +136,10 @@ def verdicts() -> dict[str, bool]:
             if "0.8" not in name:
                 good[name, size] = passed(capable)
                 poor.append(passed(weak))
-            # As individuals, lots correlated by 0.8 are readings whose level is correlated by 0.96.
-            if (name, size) != ("Lots, correlated by 0.8", 1):
+            # As individuals, these lots are readings whose level is correlated by 0.96.
+            if (name, size) == ("Lots, correlated by 0.8", 1):
+                slowest = min(coverage)
+            else:
                 covered += coverage
     stable = min(good.pop(("Stable", size)) for size in (5, 1))
     return {
@@ -145,6 +147,7 @@ def verdicts() -> dict[str, bool]:
         f"moving ones pass 85 % or more: {min(good.values()):.1f}": min(good.values()) >= 85,
         f"at 1.33 they pass 5 % or less: {max(poor):.1f}": max(poor) <= 5,
         f"intervals and bounds hold 93 % or more: {min(covered):.1f}": min(covered) >= 93,
+        f"so they do for lots correlated by 0.8 that are not named: {slowest:.1f}": slowest >= 93,
     }
 
 

@@ -117,7 +117,7 @@ def _peaks(heights: Floats, threshold: float, reach: int) -> Ints:
     starts, lengths = runs(steps(above) > reach)
     high = heights[above]
     tops = (high == np.maximum.reduceat(high, starts).repeat(lengths)).nonzero()[0]
-    return above[tops[tops.searchsorted(starts)]]
+    return np.asarray(above[tops[tops.searchsorted(starts)]])
 
 
 def _wear(series: Series, resets: Ints) -> Pattern | None:
