@@ -42,7 +42,10 @@ def completed(
     links: Mapping[str, Link],
 ) -> Result:
     blanks = accounted(spec, rows.table, outcome, rows.account)
-    findings = [*rows.findings, *outcome.findings, *blanks.findings]
+    # An analysis may name the same blanks, as attribute_capability does beside empty samples.
+    superseded = {finding.code for finding in blanks.findings}
+    own = [finding for finding in outcome.findings if finding.code not in superseded]
+    findings = [*rows.findings, *own, *blanks.findings]
     if outcome.verdict == "pass":
         findings += implausible_index(spec, rows.table)
     caveats = [f.message for f in rows.findings if f.code == "blank_limit"] + blanks.caveats

@@ -249,3 +249,10 @@ def test_a_pack_keeps_the_account_and_nothing_of_others():
     assert "Rows: 10 used, 2 with no date, 30 with no reading." in text
     assert [mark for mark in ("zebra", "Borealis", "in other results") if mark in text] == []
     assert procap_command("verify", pack).exit_code == 0
+
+
+def test_a_blank_count_is_reported_once():
+    spec = {"analysis": "attribute_capability", "columns": {"count": "count"}, "size": 100}
+    result = procap.run(spec, pl.DataFrame({"count": [1, None, 2, 3, 0, 2]})).result()
+    found = [each.severity for each in result.findings if each.code == "missing_samples"]
+    assert found == ["critical"]
