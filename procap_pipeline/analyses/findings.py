@@ -10,6 +10,7 @@ from procap_pipeline.stats.base import Floats
 from procap_pipeline.stats.indices import Tolerance, count_outside
 
 ADD_LIMITS = "Add limits.lower, limits.upper or both."
+_CONTAIN = "Contain the lot and sort it."
 
 
 def no_limits(lacking: str = "are no indices") -> Finding:
@@ -20,7 +21,7 @@ def no_limits(lacking: str = "are no indices") -> Finding:
 def out_of_specification(
     readings: Floats,
     limits: Limits,
-    action: str = "Contain the lot and sort it.",
+    action: str = _CONTAIN,
     *,
     decisive: bool = False,
 ) -> Iterator[Finding]:
@@ -33,11 +34,16 @@ def out_of_specification(
             action = "Check that limits and readings have the same unit and origin."
         message = f"Out of specification: {some_of(sides)}, of {readings.size:,} readings."
         if decisive:
-            verb = "is" if outside == 1 else "are"
-            clause = f"{outside:,} of {readings.size:,} readings {verb} out of specification"
-            yield Finding("out_of_specification", "critical", message, action, clause, leads=True)
+            yield rejects(outside, readings.size, message, action)
         else:
             yield Finding("out_of_specification", "warning", message, action)
+
+
+def rejects(outside: int, total: int, message: str, action: str = _CONTAIN) -> Finding:
+    """Return the finding that holds back a pass for readings outside the limits."""
+    verb = "is" if outside == 1 else "are"
+    clause = f"{outside:,} of {total:,} readings {verb} out of specification"
+    return Finding("out_of_specification", "critical", message, action, clause, leads=True)
 
 
 def printed_step(resolution: float) -> str:

@@ -47,8 +47,9 @@ class Readings:
         return self.table.excluded[self.table_rows]
 
     @property
-    def missing(self) -> Mask:
-        return np.isnan(self.values) & ~self.excluded
+    def measured_rows(self) -> Mask:
+        """Which rows of the table hold a reading that is used."""
+        return np.bincount(self.table_rows, ~np.isnan(self.values), len(self.table)) > 0
 
     def labels(self, positions: Ints) -> list[str]:
         """What the user calls the subgroups at these positions on the chart."""

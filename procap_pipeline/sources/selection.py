@@ -31,8 +31,6 @@ from procap_pipeline.spec.fields import Filter
 from procap_pipeline.spec.models import Spec
 from procap_pipeline.stats.base import Ints, Mask
 
-__all__ = ["Names", "Selection", "no_data", "select", "similar_labels"]
-
 _FATES = ("taken", "where", "period", "summary_rows", "repeated_rows", "unlisted", "listed")
 _TAKEN = _FATES.index("taken")
 _MOST_FROM_FILES = 3

@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from procap_pipeline.analyses.capability.spec import CapabilitySpec
+from procap_pipeline.analyses.findings import rejects
 from procap_pipeline.analyses.readings import Readings
 from procap_pipeline.errors import InputError
 from procap_pipeline.formatting import count_of
@@ -48,8 +49,7 @@ def margins_of(spec: CapabilitySpec, readings: Readings) -> list[Margin]:
     """Return a margin for each side that has a limit, or none if no limit varies."""
     if not (spec.columns.bonus or spec.limits_by_part):
         return []
-    table = readings.table
-    measured = np.bincount(readings.table_rows, ~np.isnan(readings.values), len(table)) > 0
+    table, measured = readings.table, readings.measured_rows
     bonus = _bonus(spec, table, measured)
     if bonus is None and not spec.limits_by_part:
         return []
@@ -149,7 +149,13 @@ def worse_side(margins: list[Margin], outcomes: list[Outcome]) -> Outcome:
         held_back = any(finding.severity == "critical" for finding in outcome.findings)
         to_spare = outcome.headline.margin if outcome.headline else None
         verdict = WORST_FIRST.index(outcome.verdict)
-        return outcome.verdict != "fail", -_rejects(margin), verdict, not held_back, to_spare or 0.0
+        return (
+            outcome.verdict != "fail",
+            -_count_outside(margin),
+            verdict,
+            not held_back,
+            to_spare or 0.0,
+        )
 
     (margin, outcome), *others = sorted(zip(margins, outcomes, strict=True), key=standing)
     findings = [each for each in outcome.findings if each.code != "out_of_specification"]
@@ -172,7 +178,7 @@ def worse_side(margins: list[Margin], outcomes: list[Outcome]) -> Outcome:
     )
 
 
-def _rejects(margin: Margin) -> int:
+def _count_outside(margin: Margin) -> int:
     return int(np.count_nonzero(margin.readings.values < 0))
 
 
@@ -183,11 +189,7 @@ def _rejected(margins: list[Margin]) -> Iterator[Finding]:
         rows = readings.table.name_rows(np.unique(readings.table_rows[outside]))
         total = readings.groups.readings.size
         message = f"Out of specification: {count:,} of {total:,} readings, in {rows}."
-        clause = (
-            f"{count:,} of {total:,} readings {'is' if count == 1 else 'are'} out of specification"
-        )
-        action = "Contain the lot and sort it."
-        yield Finding("out_of_specification", "critical", message, action, clause, leads=True)
+        yield rejects(count, total, message)
 
 
 def _blank_bonus(margin: Margin) -> Iterator[Finding]:

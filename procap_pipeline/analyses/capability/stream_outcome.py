@@ -59,7 +59,8 @@ def stream_outcome(pooled: Study, streams: list[Stream]) -> Outcome:
 
     rejections = [each.study.fit.rejected for each in ranked if each.study.fit.rejected is not None]
     expected = expected_over_streams([each.study for each in studied])
-    values = study_values(pooled, expected) | process_values(charted[0].study)
+    courses = [process_values(each.study) for each in charted]
+    values = study_values(pooled, expected) | courses[0]
     values |= {
         "model_rejected": any(rejections) if rejections else None,
         "performance": ruling.stored(),
@@ -68,10 +69,10 @@ def stream_outcome(pooled: Study, streams: list[Stream]) -> Outcome:
         "charted_streams": [each.stream.name for each in charted],
         "stream_tests": tests,
     }
+    series = [control_data(each.study) for each in charted]
     charts = [
-        control_data(each.study)
-        | {"title": each.stream.title, "chart": process_values(each.study)["control_chart"]}
-        for each in charted
+        data | {"title": each.stream.title, "chart": course["control_chart"]}
+        for each, data, course in zip(charted, series, courses, strict=True)
     ]
     checked = not unstable and all(each.readings.size >= FEWEST_READINGS for each in streams)
     return Outcome(
@@ -81,7 +82,7 @@ def stream_outcome(pooled: Study, streams: list[Stream]) -> Outcome:
         headline=_headline(worst),
         findings=ruling.findings,
         methods=methods(worst.study) + " Each stream is judged alone, and they share those risks.",
-        plot_data=plot_data(pooled) | control_data(charted[0].study) | {"streams": charts},
+        plot_data=plot_data(pooled) | series[0] | {"streams": charts},
         reassurance="Every stream is stable" * checked,
         remarks=f"{ruling.remarks} {_pooled_figure(pooled, len(streams))}",
     )

@@ -58,8 +58,7 @@ def _members(readings: Readings, column: str) -> dict[str, Ints]:
     """Return the places of each stream's values. Names that differ only in case are one."""
     table = readings.table
     labels, unnamed = table.labels(column), table.missing(column)
-    measured = np.bincount(readings.table_rows, ~np.isnan(readings.values), len(table)) > 0
-    if (lost := measured & unnamed).any():
+    if (lost := readings.measured_rows & unnamed).any():
         reason = (
             "This reading has no stream. Fill in the cell, or list the column under data.fill_down."
         )

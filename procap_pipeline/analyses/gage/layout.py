@@ -9,7 +9,7 @@ from procap_pipeline.analyses.gage.spec import OperatorStudySpec
 from procap_pipeline.errors import quote
 from procap_pipeline.results.outcome import Finding
 from procap_pipeline.sources.dataset import Labels
-from procap_pipeline.sources.selection import similar_labels
+from procap_pipeline.sources.labels import similar_labels
 from procap_pipeline.sources.table import Table, in_order_of_use
 from procap_pipeline.stats.base import EstimationError, Ints, Mask
 
